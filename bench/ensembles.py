@@ -10,7 +10,7 @@ from pathlib import Path
 
 from harness import Contender, Sample, Setup
 
-WORKLOADS = Path(__file__).parent.parent / "internal/bench/workloads.csv"
+WORKLOADS = Path(__file__).parent.parent / "cmd/gpusim/internal/bench/workloads.csv"
 UNCENSORED = ("--max-steps", "1e12")
 
 # The builds that make/bench.mk may have made besides the baseline.

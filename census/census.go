@@ -13,13 +13,13 @@ import (
 	"iter"
 	"math"
 
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/machine"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/philox"
-	"github.com/gpusim/gpusim/internal/runset"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/statespace"
+	"github.com/gpusim/gpusim/internal/store/runset"
+	"github.com/gpusim/gpusim/internal/system/fault"
+	"github.com/gpusim/gpusim/internal/system/machine"
 	"github.com/gpusim/gpusim/network"
 )
 

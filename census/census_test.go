@@ -14,7 +14,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/gpusim/gpusim/census"
-	"github.com/gpusim/gpusim/internal/model"
+	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/network"
 )
 

@@ -4,9 +4,9 @@ import (
 	"context"
 	"math/big"
 
-	"github.com/gpusim/gpusim/internal/classes"
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/machine"
+	"github.com/gpusim/gpusim/internal/statespace/classes"
+	"github.com/gpusim/gpusim/internal/system/fault"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Discovery counts what is distinct among a job's first networks.

@@ -8,10 +8,10 @@ import (
 
 	"gorgonia.org/tensor"
 
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/separate"
-	"github.com/gpusim/gpusim/internal/state"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/statespace/separate"
+	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/network"
 )
 

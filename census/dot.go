@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/gpusim/gpusim/internal/fault"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // basinColours holds a pale fill for a basin and a stronger one for its cycle.

@@ -5,8 +5,8 @@ import (
 	"iter"
 	"math"
 
-	"github.com/gpusim/gpusim/internal/classes"
-	"github.com/gpusim/gpusim/internal/fault"
+	"github.com/gpusim/gpusim/internal/statespace/classes"
+	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/network"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/gpusim/gpusim/internal/runset"
 	"github.com/gpusim/gpusim/internal/statespace"
+	"github.com/gpusim/gpusim/internal/store/runset"
 )
 
 // replicasOf returns the way to find the kth of the wanted replicas, which count from first.

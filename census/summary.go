@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/gpusim/gpusim/internal/stats"
+	"github.com/gpusim/gpusim/internal/numeric/stats"
 )
 
 // Statistic describes one figure over the networks of an ensemble. The standard error of the mean

@@ -3,10 +3,10 @@ package cpu
 import (
 	"context"
 
-	"github.com/gpusim/gpusim/internal/analog"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family/analog"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
-	"github.com/gpusim/gpusim/internal/state"
 )
 
 // analogRuns is what a worker has in place of its steppers when the neurons are analog.

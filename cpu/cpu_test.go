@@ -13,7 +13,7 @@ import (
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/model"
+	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/network"
 )

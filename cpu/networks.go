@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/model"
+	"github.com/gpusim/gpusim/internal/family/model"
 )
 
 // sharesNetworks reports whether several workers may need the same network.

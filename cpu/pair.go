@@ -2,10 +2,10 @@ package cpu
 
 import (
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/cycle"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/family/step"
 	"github.com/gpusim/gpusim/internal/simd"
-	"github.com/gpusim/gpusim/internal/step"
 )
 
 // pairedStarts is the number of starts from which it pays to tabulate a network twice.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/cycle"
+	"github.com/gpusim/gpusim/internal/engine/cycle"
 	"github.com/gpusim/gpusim/network"
 )
 

@@ -3,13 +3,13 @@ package cpu
 import (
 	"slices"
 
-	"github.com/gpusim/gpusim/internal/cycle"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/matrix"
-	"github.com/gpusim/gpusim/internal/model"
+	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family/step"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
-	"github.com/gpusim/gpusim/internal/state"
-	"github.com/gpusim/gpusim/internal/step"
 )
 
 const (

@@ -1,11 +1,11 @@
 package cpu
 
 import (
-	"github.com/gpusim/gpusim/internal/cycle"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/state"
-	"github.com/gpusim/gpusim/internal/step"
+	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family/step"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
 // window sums a run's states over the task's Window while the search for its cycle makes them, so

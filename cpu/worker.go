@@ -6,12 +6,12 @@ import (
 	"time"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/cycle"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/model"
+	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family/step"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
-	"github.com/gpusim/gpusim/internal/state"
-	"github.com/gpusim/gpusim/internal/step"
 )
 
 // worker relaxes runs on one thread.

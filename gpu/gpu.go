@@ -17,9 +17,9 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/machine"
 	"github.com/gpusim/gpusim/internal/simd"
+	"github.com/gpusim/gpusim/internal/system/fault"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Options configure the back end.

@@ -5,9 +5,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/gpusim/gpusim/internal/cycle"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/model"
+	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/family/model"
 )
 
 var _ engine.Device = (*backend)(nil)

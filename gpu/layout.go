@@ -3,7 +3,7 @@ package gpu
 import (
 	"unsafe"
 
-	"github.com/gpusim/gpusim/internal/state"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
 // The structures here have twins in kernels/, field for field. Every field is eight bytes wide, and

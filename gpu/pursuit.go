@@ -4,8 +4,8 @@ import (
 	"context"
 	"iter"
 
-	"github.com/gpusim/gpusim/internal/cycle"
-	"github.com/gpusim/gpusim/internal/state"
+	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
 // pursuit follows a long run with a cycle.Finder, whose walker is the device. The finder runs as a

@@ -4,10 +4,10 @@ import (
 	"fmt"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/cycle"
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/wideint"
+	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/wideint"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // run is the host's side of one slot. A run is first opened, which closes a short cycle inside the

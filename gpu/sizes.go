@@ -3,10 +3,10 @@ package gpu
 import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
+	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/kernelplan"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/state"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
 const (

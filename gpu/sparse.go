@@ -3,8 +3,8 @@ package gpu
 import (
 	"cmp"
 
-	"github.com/gpusim/gpusim/internal/links"
-	"github.com/gpusim/gpusim/internal/model"
+	"github.com/gpusim/gpusim/internal/couplings/links"
+	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/kernels"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/fault"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // verifier re-computes a sample of runs on another back end, one at a time, while the devices work.

@@ -11,7 +11,7 @@ AVX512_TIMEOUT ?= 600
 # A processor model of Bochs.
 AVX512_CPU ?= tigerlake
 
-EMULATE := $(abspath $(dir $(lastword $(MAKEFILE_LIST)))../internal/emulate)
+EMULATE := $(abspath $(dir $(lastword $(MAKEFILE_LIST)))../internal/simd/emulate)
 
 .PHONY: test-avx512
 

@@ -48,7 +48,7 @@ bench-scaling: bench-programs $(if $(ON_X86),$(BENCH_BUILDS)/plain-avx2)
 
 bench-plot: bench-programs
 	@$(PYTHON) bench/throughput.py $(BENCH_ARGUMENTS)
-	@$(GO) run ./bench/plot $(BENCH_BUILDS)/throughput.csv docs/throughput.svg
+	@$(GO) run ./cmd/gpusim/internal/bench/plot $(BENCH_BUILDS)/throughput.csv docs/throughput.svg
 
 PEER_WHEELS := numpy==2.4.6 scipy==1.17.1 numba==0.68.1 jax==0.10.2 jaxlib==0.10.2
 PEERS := $(TOOLS)/peers-$(firstword $(shell echo $(PEER_WHEELS) | cksum))

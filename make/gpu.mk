@@ -175,7 +175,7 @@ ON_SIMULATOR = LD_LIBRARY_PATH="$(abspath $(SIMULATOR))"
 test-gpu: simulator
 	$(ON_SIMULATOR) $(GPU_BUILD)/gpusim crosscheck --devices 0
 	$(ON_SIMULATOR) GPUSIM_TEST_PROGRAMS="$(abspath $(GPU_BUILD))" $(call with-cuda,$(CUDA12_INCLUDE),link-12) \
-		$(GO) test -count=1 -tags cuda ./internal/cuda ./gpu ./internal/bench
+		$(GO) test -count=1 -tags cuda ./internal/cuda ./gpu ./cmd/gpusim/internal/bench
 
 break-kernels: simulator
 	MAKE="$(MAKE)" kernels/tools/break $(GPU_BUILD)

@@ -38,7 +38,7 @@ dist:
 		os=$${platform%/*} arch=$${platform#*/}; name=gpusim-$(VERSION)-$$os-$$arch; dir="$(DIST)/$$name"; \
 		echo "$$dir"; \
 		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch $(GO) build -trimpath -o "$$dir/" \
-			-ldflags '-s -w -X github.com/gpusim/gpusim/internal/cli.version=$(VERSION)' ./cmd/gpusim; \
+			-ldflags '-s -w -X github.com/gpusim/gpusim/cmd/gpusim/internal/cli.version=$(VERSION)' ./cmd/gpusim; \
 		tar -cf - $(MANUAL) $(SAMPLES) | tar -xf - -C "$$dir"; \
 		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch GO="$(GO)" make/licences "$$dir/third-party"; \
 		if [ $$os = windows ]; then $(PYTHON) -m zipfile -c "$$dir.zip" "$$dir"; \

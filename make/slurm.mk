@@ -4,6 +4,6 @@
 .PHONY: test-slurm
 
 test-slurm: bin/gpusim
-	bash internal/slurm/testdata/study.sh "$(CURDIR)/bin/gpusim"
+	bash cmd/gpusim/internal/slurm/testdata/study.sh "$(CURDIR)/bin/gpusim"
 
 ci: test-slurm

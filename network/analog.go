@@ -7,9 +7,9 @@ import (
 
 	"gorgonia.org/tensor"
 
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/model"
+	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/simd"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // The analog neurons of Marcus and Westervelt 1989 take real values from −1 to 1, and all follow

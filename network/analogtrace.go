@@ -5,9 +5,9 @@ import (
 	"iter"
 	"math"
 
-	"github.com/gpusim/gpusim/internal/analog"
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/family/analog"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // AnalogPoint is what a Point of analog neurons adds. Equation numbers are those of Marcus and

@@ -7,12 +7,12 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/links"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/state"
-	"github.com/gpusim/gpusim/internal/step"
-	"github.com/gpusim/gpusim/internal/theory"
+	"github.com/gpusim/gpusim/internal/couplings/links"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family/step"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/numeric/theory"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // Equation numbers in this file are those of Minai and Levy.

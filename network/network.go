@@ -5,12 +5,12 @@ import (
 
 	"gorgonia.org/tensor"
 
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/machine"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/philox"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/philox"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
-	"github.com/gpusim/gpusim/internal/state"
+	"github.com/gpusim/gpusim/internal/system/fault"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Network is one replica of an ensemble. It is safe for concurrent use.

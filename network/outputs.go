@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/gpusim/gpusim/internal/analog"
+	"github.com/gpusim/gpusim/internal/family/analog"
 )
 
 // Outputs holds the real values of analog neurons. Like a State it is a value, and compares with ==.

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gpusim/gpusim/internal/machine"
-	"github.com/gpusim/gpusim/internal/matrix"
-	"github.com/gpusim/gpusim/internal/spectrum"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/numeric/spectrum"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Properties are measured on the couplings of one network.

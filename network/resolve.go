@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/law"
-	"github.com/gpusim/gpusim/internal/matrix"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/quantise"
+	"github.com/gpusim/gpusim/internal/couplings/law"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/quantise"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 func init() {

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gpusim/gpusim/internal/analog"
-	"github.com/gpusim/gpusim/internal/law"
+	"github.com/gpusim/gpusim/internal/couplings/law"
+	"github.com/gpusim/gpusim/internal/family/analog"
 )
 
 // SafeGains are values of Analog.Gain below which the map has fixed points for its only attractors

@@ -7,13 +7,13 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/law"
-	"github.com/gpusim/gpusim/internal/links"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/philox"
-	"github.com/gpusim/gpusim/internal/state"
-	"github.com/gpusim/gpusim/internal/theory"
+	"github.com/gpusim/gpusim/internal/couplings/law"
+	"github.com/gpusim/gpusim/internal/couplings/links"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/philox"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/numeric/theory"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // Shunting gives inhibition as in Minai and Levy, eqs. 1 and 2. With q of its inputs active among M

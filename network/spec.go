@@ -8,8 +8,8 @@ package network
 import (
 	"gorgonia.org/tensor"
 
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/law"
+	"github.com/gpusim/gpusim/internal/couplings/law"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // ErrInput matches, with errors.Is, the errors that a different spec or job would avoid.

@@ -6,7 +6,7 @@ import (
 
 	"gorgonia.org/tensor"
 
-	"github.com/gpusim/gpusim/internal/fault"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // finite returns the entries of a real tensor in row-major order. They may be the tensor's own.

@@ -4,10 +4,10 @@ import (
 	"context"
 	"iter"
 
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/state"
-	"github.com/gpusim/gpusim/internal/step"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family/step"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // Point is one state of a trajectory.

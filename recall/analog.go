@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/analog"
-	"github.com/gpusim/gpusim/internal/state"
+	"github.com/gpusim/gpusim/internal/family/analog"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
 // measureAnalog is measurePart for analog neurons. Its overlaps are (1/N) Σ_i x_i ξ_i (Marcus and

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/gpusim/gpusim/cpu"
-	"github.com/gpusim/gpusim/internal/machine"
+	"github.com/gpusim/gpusim/internal/system/machine"
 	"github.com/gpusim/gpusim/network"
 )
 

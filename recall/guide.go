@@ -3,7 +3,7 @@ package recall
 import (
 	"sync"
 
-	"github.com/gpusim/gpusim/internal/state"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
 // guide is the model.Guide of a plan. Its anchors are the targets, and it keeps first steps until

@@ -8,13 +8,13 @@ import (
 	"sync"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/learn"
-	"github.com/gpusim/gpusim/internal/machine"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/pattern"
-	"github.com/gpusim/gpusim/internal/state"
-	"github.com/gpusim/gpusim/internal/step"
-	"github.com/gpusim/gpusim/internal/theory"
+	"github.com/gpusim/gpusim/internal/couplings/learn"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family/step"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/numeric/theory"
+	"github.com/gpusim/gpusim/internal/system/machine"
 	"github.com/gpusim/gpusim/network"
 )
 

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/machine"
-	"github.com/gpusim/gpusim/internal/matrix"
-	"github.com/gpusim/gpusim/internal/step"
+	"github.com/gpusim/gpusim/internal/family/step"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Options say which runs Run makes, and what it reports while it works.

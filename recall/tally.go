@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/stats"
-	"github.com/gpusim/gpusim/internal/theory"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/stats"
+	"github.com/gpusim/gpusim/internal/numeric/theory"
 	"github.com/gpusim/gpusim/network"
 )
 

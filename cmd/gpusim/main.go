@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/gpusim/gpusim/internal/cli"
+	"github.com/gpusim/gpusim/cmd/gpusim/internal/cli"
 )
 
 func main() { os.Exit(cli.Main()) }

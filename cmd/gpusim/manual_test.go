@@ -14,7 +14,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gpusim/gpusim/internal/values"
+	"github.com/gpusim/gpusim/cmd/gpusim/internal/values"
 )
 
 // The test binary stands in for the program, and with this variable it makes its job small.

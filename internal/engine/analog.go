@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/analog"
-	"github.com/gpusim/gpusim/internal/matrix"
-	"github.com/gpusim/gpusim/internal/state"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/family/analog"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/network"
 )
 

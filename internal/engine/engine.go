@@ -8,9 +8,9 @@ import (
 	"fmt"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/runset"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/store/runset"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // An Engine is the part in which back ends differ.

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/runset"
+	"github.com/gpusim/gpusim/internal/store/runset"
 )
 
 // Span is the Count consecutive runs from number First on.

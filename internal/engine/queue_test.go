@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/runset"
+	"github.com/gpusim/gpusim/internal/store/runset"
 	"github.com/gpusim/gpusim/network"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/runset"
+	"github.com/gpusim/gpusim/internal/store/runset"
 )
 
 // Redo computes one run of the task on an engine, apart from any job in progress. An engine uses

@@ -5,8 +5,8 @@ import (
 	"sync"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/stats"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/stats"
 )
 
 // The quantities that are averaged, each as a fixed-point integer.

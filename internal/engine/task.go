@@ -4,11 +4,11 @@ import (
 	"cmp"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/cycle"
-	"github.com/gpusim/gpusim/internal/fault"
-	"github.com/gpusim/gpusim/internal/model"
-	"github.com/gpusim/gpusim/internal/philox"
-	"github.com/gpusim/gpusim/internal/state"
+	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/philox"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/network"
 )
 

@@ -1,6 +1,6 @@
 package simd
 
-import "github.com/gpusim/gpusim/internal/matrix"
+import "github.com/gpusim/gpusim/internal/couplings/matrix"
 
 // MaxCascadeN is the size of the largest network that a Cascade holds.
 const MaxCascadeN = 128

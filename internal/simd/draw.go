@@ -1,6 +1,6 @@
 package simd
 
-import "github.com/gpusim/gpusim/internal/philox"
+import "github.com/gpusim/gpusim/internal/numeric/philox"
 
 // Place addresses a block of a random stream. Places add: the sum of two is the place of the sums
 // of their rows and of their blocks.

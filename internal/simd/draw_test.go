@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/gpusim/gpusim/internal/philox"
+	"github.com/gpusim/gpusim/internal/numeric/philox"
 )
 
 // eachTier runs a test on every tier of this processor, with the same random numbers for each.

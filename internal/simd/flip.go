@@ -3,7 +3,7 @@ package simd
 import (
 	"math/bits"
 
-	"github.com/gpusim/gpusim/internal/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
 )
 
 // Gap is the type of a neuron's gap, Cut − 1 − Σ_j W_ij b_j, which is negative when the neuron is

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/gpusim/gpusim/internal/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
 )
 
 // Panels is an integer matrix laid out for products with real vectors. A panel is as many rows as a

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gpusim/gpusim/internal/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
 )
 
 func realProblem(rng *rand.Rand, n int, wide bool) (w *matrix.Matrix, x []float64) {

@@ -3,7 +3,7 @@ package simd
 import (
 	"math/bits"
 
-	"github.com/gpusim/gpusim/internal/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
 )
 
 // MaxTableN is the size of the largest network that a Table holds.

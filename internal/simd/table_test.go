@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gpusim/gpusim/internal/matrix"
-	"github.com/gpusim/gpusim/internal/state"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
 // draws are the kinds of coupling that stress the kernels. The last two need a wide matrix.

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/cpu"
 
-	"github.com/gpusim/gpusim/internal/fault"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // Tier is an instruction set. The kernels are its methods.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gpusim/gpusim/internal/matrix"
-	"github.com/gpusim/gpusim/internal/philox"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/numeric/philox"
 )
 
 func TestQuantileIsGaussian(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/gpusim/gpusim/internal/philox"
+	"github.com/gpusim/gpusim/internal/numeric/philox"
 )
 
 // Lattices says how to round each magnitude of a tile: to (magnitude + Add)&Mask | Offset.

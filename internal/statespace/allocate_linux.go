@@ -5,7 +5,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/gpusim/gpusim/internal/machine"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // allocate maps zeroed memory on huge pages. Without them, nearly every access to a

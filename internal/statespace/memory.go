@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/gpusim/gpusim/internal/machine"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 const (

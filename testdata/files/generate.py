@@ -1,6 +1,6 @@
 """Write one network and one set of patterns as NumPy, SciPy and pandas save them.
 
-Run it in this directory. The tests of internal/datafile state the same values.
+Run it in this directory. The tests of internal/store/datafile state the same values.
 """
 
 from pathlib import Path

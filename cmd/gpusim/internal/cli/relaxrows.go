@@ -1,0 +1,177 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/store/table"
+	"github.com/gpusim/gpusim/network"
+)
+
+// An observation is a mean over the cycle that --observe can ask for.
+type observation struct {
+	name    string
+	bit     ensemble.Observe
+	run     func(*ensemble.Observed) float64
+	summary func(*ensemble.Summary) ensemble.Estimate
+}
+
+var observations = []observation{
+	{"flips", ensemble.Flips, func(o *ensemble.Observed) float64 { return o.Flips }, func(s *ensemble.Summary) ensemble.Estimate { return s.Flips }},
+	{"activity", ensemble.Activity, func(o *ensemble.Observed) float64 { return o.Activity }, func(s *ensemble.Summary) ensemble.Estimate { return s.Activity }},
+	{"overlap", ensemble.Overlap, func(o *ensemble.Observed) float64 { return o.Overlap }, func(s *ensemble.Summary) ensemble.Estimate { return s.Overlap }},
+	{"energy", ensemble.Energy, func(o *ensemble.Observed) float64 { return o.Energy }, func(s *ensemble.Summary) ensemble.Estimate { return s.Energy }},
+}
+
+// attractorName is the one observation that is not a number, and so has no summary.
+const attractorName = "attractor"
+
+func observationNames() (names []string) {
+	for _, o := range observations {
+		names = append(names, o.name)
+	}
+	return append(names, attractorName)
+}
+
+func observeSet(names []string) (set ensemble.Observe) {
+	for _, o := range observations {
+		if slices.Contains(names, o.name) {
+			set |= o.bit
+		}
+	}
+	if slices.Contains(names, attractorName) {
+		set |= ensemble.Attractor
+	}
+	return set
+}
+
+// A cellRecord is one row of relax --records.
+type cellRecord = inCell[ensemble.Record]
+
+func recordFields(s sweep, observe ensemble.Observe) []table.Field[cellRecord] {
+	censored := func(r cellRecord) bool { return r.item.Censored }
+	unobserved := func(r cellRecord) bool { return r.item.Observed == nil }
+	fields := withParams(s, cellOf[ensemble.Record],
+		intField("replica", func(r cellRecord) int64 { return r.item.Replica }),
+		intField("start", func(r cellRecord) int64 { return r.item.Start }),
+		intField("transient", func(r cellRecord) int64 { return r.item.Transient }).NullIf(censored),
+		intField("period", func(r cellRecord) int64 { return r.item.Period }).NullIf(censored),
+		boolField("censored", censored))
+	if s.analog() {
+		fields = append(fields, textField("outcome", func(r cellRecord) string { return string(r.item.Outcome()) }))
+	}
+	for _, o := range observations {
+		if observe&o.bit != 0 {
+			fields = append(fields, floatField(o.name, func(r cellRecord) float64 { return o.run(r.item.Observed) }).NullIf(unobserved))
+		}
+	}
+	if observe&ensemble.Attractor != 0 {
+		fields = append(fields, textField(attractorName, func(r cellRecord) string { return r.item.Observed.Attractor.String() }).NullIf(censored))
+	}
+	return append(fields, regimeFields(s)...)
+}
+
+// A relaxed is one row of the relax summary.
+type relaxed struct {
+	cell *cell
+	job  ensemble.Job
+	ensemble.Summary
+}
+
+// distinct counts the runs that differ. With --from, only random updates tell a network's starts apart.
+func (r relaxed) distinct() int64 {
+	switch {
+	case r.job.From.Len() == 0 || r.job.Spec.Update == network.Random:
+		return r.Runs
+	case oneNetwork(*r.cell):
+		return min(r.Runs, 1)
+	}
+	return (r.Runs + r.job.Starts - 1) / r.job.Starts
+}
+
+func isBiased(r relaxed) bool  { return r.Censored > 0 }
+func isPartial(r relaxed) bool { return r.Partial }
+
+// onCycle heads the observations in the aligned table.
+const onCycle = "on the cycle"
+
+func summaryFields(s sweep, observe ensemble.Observe) []table.Field[relaxed] {
+	fields := withParams(s, func(r relaxed) *cell { return r.cell },
+		intField("replicas", func(r relaxed) int64 { return r.job.Replicas }).Hide(),
+		intField("starts", func(r relaxed) int64 { return r.job.Starts }).Hide(),
+		intField("max_steps", func(r relaxed) int64 { return r.job.MaxSteps }).Hide(),
+		intField("runs", func(r relaxed) int64 { return r.Runs }).MarkIf(partialMark, isPartial),
+		intField("censored", func(r relaxed) int64 { return r.Censored }))
+	fields = append(fields, lengthFields("transient", func(r relaxed) ensemble.Lengths { return r.Transient })...)
+	fields = append(fields, lengthFields("period", func(r relaxed) ensemble.Lengths { return r.Period })...)
+	for _, period := range []int64{1, 2, 4} {
+		share := floatField(fmt.Sprint("share_period_", period), func(r relaxed) float64 { return r.Period.Share(period) })
+		fields = append(fields, share.Titled("share of period", fmt.Sprint(period)).MarkIf(biasMark, isBiased))
+	}
+	for _, o := range observations {
+		if observe&o.bit != 0 {
+			fields = append(fields, estimateFields(o.name, onCycle, o.name, func(r relaxed) ensemble.Estimate { return o.summary(&r.Summary) })...)
+		}
+	}
+	return append(withOutcomes(s, withRegimes(s, fields)), boolField("biased", isBiased).Hide(), boolField("partial", isPartial).Hide())
+}
+
+func estimateFields(name, group, title string, get func(relaxed) ensemble.Estimate) []table.Field[relaxed] {
+	mean := floatField(name+"_mean", func(r relaxed) float64 { return get(r).Mean })
+	return []table.Field[relaxed]{
+		mean.Titled(group, title).WithError(name+"_se").MarkIf(biasMark, isBiased),
+		floatField(name+"_se", func(r relaxed) float64 { return get(r).SE }),
+	}
+}
+
+func lengthFields(name string, get func(relaxed) ensemble.Lengths) []table.Field[relaxed] {
+	medianBiased := func(r relaxed) bool { return get(r).MedianBiased }
+	median := floatField(name+"_median", func(r relaxed) float64 { return get(r).Median }).Titled(name, "median").MarkIf(biasMark, medianBiased)
+	median.Exact = true
+	longest := intField(name+"_max", func(r relaxed) int64 { return get(r).Max }).Titled(name, "max").
+		NullIf(func(r relaxed) bool { return r.Runs == r.Censored }).MarkIf(biasMark, isBiased)
+	logs := estimateFields("log_"+name, name, "mean ln", func(r relaxed) ensemble.Estimate { return get(r).Log })
+	if name == "transient" { // the aligned table has room for these of the period only
+		longest, logs[0] = longest.Hide(), logs[0].Hide()
+	}
+	return slices.Concat(
+		estimateFields(name, name, "mean", func(r relaxed) ensemble.Estimate { return get(r).Estimate }),
+		[]table.Field[relaxed]{median, boolField(name+"_median_biased", medianBiased).Hide(), longest},
+		logs)
+}
+
+// printSummaries prints the main table, with the fits under an aligned one, and says what biases them.
+func printSummaries(o *output, s sweep, results []relaxed) error {
+	if len(results) == 0 {
+		return nil
+	}
+	last := results[len(results)-1]
+	err := printRows(o, summaryFields(s, last.job.Observe), results)
+	if fits := fitGrowth(s, results); err == nil && fits != nil && o.format == table.Aligned {
+		o.footnote("")
+		err = printRows(o, growthFields(s), fits)
+	}
+	var runs, censored int64
+	for _, r := range results {
+		runs, censored = runs+r.Runs, censored+r.Censored
+	}
+	if censored > 0 && inhibited(*last.cell) {
+		o.caveat(biasMark, "%d of %d runs found no cycle in %d steps: they count in the activity, but not in the transients and periods",
+			censored, runs, last.job.MaxSteps)
+	} else if censored > 0 && s.analog() {
+		o.caveat(biasMark, "%d of %d runs were unresolved at %d steps, and are left out of the biased figures; they are aperiodic, on no attractor, or need a higher --max-steps",
+			censored, runs, last.job.MaxSteps)
+	} else if censored > 0 {
+		o.caveat(biasMark, "%d of %d runs were censored at %d steps, and are left out of the biased figures; raise --max-steps",
+			censored, runs, last.job.MaxSteps)
+	}
+	warnOfMissedTarget(o, results)
+	if last.Partial {
+		o.caveat(partialMark, "partial: stopped in cell %d of %d after %d runs; the unfinished ones tend to be the longest",
+			len(results), len(s.cells), last.Runs)
+	} else if len(results) < len(s.cells) {
+		o.caveat(partialMark, "partial: stopped after cell %d of %d", len(results), len(s.cells))
+	}
+	return err
+}

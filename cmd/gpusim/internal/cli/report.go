@@ -1,0 +1,73 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gpusim/gpusim/cmd/gpusim/internal/chart"
+	"github.com/gpusim/gpusim/cmd/gpusim/internal/report"
+	"github.com/gpusim/gpusim/internal/store/rundir"
+	"github.com/gpusim/gpusim/internal/system/fault"
+)
+
+func reportCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "report DIR",
+		Short: "Draw the results in a run directory",
+		Long: `Write report.html and the figures of a run directory anew from its records, or with --plot
+draw one figure. No run is repeated. Of an unfinished study it shows what there is so far.`,
+		Example: `  gpusim report study
+  gpusim report study --plot tails.pdf --figure distributions`,
+		Args:              cobra.ArbitraryArgs,
+		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			if len(paths) != 1 {
+				return fault.Input("give one directory that --out has made, as in 'gpusim report study'")
+			}
+			return a.report(cmd.Context(), cmd, paths[0])
+		},
+	}
+	section(cmd, "Output", plotFlags(cmd, slices.Concat(chart.Relax.Names(), chart.Census.Names(), chart.Recall.Names())))
+	return cmd
+}
+
+func (a *app) report(ctx context.Context, cmd *cobra.Command, path string) error {
+	dir, err := rundir.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fault.Input("%s is not a run directory, since it has no %s; make one with the --out of relax, census or recall", path, rundir.ManifestFile)
+	} else if err != nil {
+		return err
+	}
+	if err := dir.CheckSources(ctx); err != nil {
+		return err
+	}
+	args, err := repeatedArguments(dir)
+	if err != nil {
+		return err
+	}
+	args = append(args, "--out="+path, "--shard="+dir.Shard.String())
+	for _, name := range []string{"plot", "figure"} {
+		if f := cmd.Flags().Lookup(name); f.Changed {
+			args = append(args, "--"+name+"="+f.Value.String())
+		}
+	}
+	silent := &app{args: a.args, stdout: io.Discard, stderr: a.stderr, quiet: a.quiet}
+	if err = silent.send(ctx, errand{args: args, read: dir}); errors.Is(err, errUnfinished) {
+		a.warnf("%s is unfinished, so this shows only the runs so far; its command resumes it", path)
+	} else if err != nil {
+		return err
+	}
+	if !cmd.Flags().Changed("plot") {
+		a.notef("wrote %s", dir.File(report.PageName))
+	}
+	return nil
+}
+
+// errUnfinished ends the reading of a directory at the first cell that lacks runs, as Ctrl-C would.
+var errUnfinished = fmt.Errorf("the study is unfinished: %w", context.Canceled)

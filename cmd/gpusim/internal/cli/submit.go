@@ -1,0 +1,127 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/gpusim/gpusim/cmd/gpusim/internal/slurm"
+	"github.com/gpusim/gpusim/internal/store/runset"
+	"github.com/gpusim/gpusim/internal/system/fault"
+)
+
+type submitOptions struct {
+	*app
+	shards, cpus, gpus int64
+	// These are options for sbatch: those of all jobs, and those of the merge alone.
+	common, merge []string
+	dryRun        bool
+}
+
+func submitCommand(a *app) *cobra.Command {
+	o := &submitOptions{app: a, cpus: 1}
+	cmd := &cobra.Command{
+		Use:   "submit --shards M [flags] -- COMMAND [flags] --out DIR",
+		Short: "Run a study on a Slurm cluster",
+		Long: `Submit a relax, census or recall as a job array with one task for each shard, and a job
+that merges them into --out. Submitting again runs only the shards that are neither
+finished nor in the queue.`,
+		Example: `  gpusim submit --shards 64 --cpus 8 --time 4:00:00 -- relax -n 48:80:8 --replicas 1e5 --out study
+  gpusim submit --shards 8 --gpus 1 --partition gpu --dry-run -- relax -n 64 --out study`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if cmd.ArgsLenAtDash() != 0 || len(args) == 0 {
+				return errors.New("the study's command follows --, as in 'gpusim submit --shards 8 -- relax -n 32 --out study'")
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, args []string) error { return o.run(cmd.Context(), args) },
+	}
+	section(cmd, "Jobs", func() {
+		countFlag(cmd, &o.shards, "shards", 1, "tasks among which the study is shared")
+		countFlag(cmd, &o.cpus, "cpus", 1, "CPUs of each task")
+		countFlag(cmd, &o.gpus, "gpus", 0, "GPUs of each task")
+		sbatchFlag(cmd, &o.common, "partition", "NAME", "--partition=", "partition of the jobs")
+		sbatchFlag(cmd, &o.common, "account", "NAME", "--account=", "account of the jobs")
+		sbatchFlag(cmd, &o.common, "time", "TIME", "--time=", "limit of each job, as in 4:00:00; a task that nears it is requeued")
+		sbatchFlag(cmd, &o.common, "mem", "SIZE", "--mem=", "memory of each job, as in 8G")
+		sbatchFlag(cmd, &o.common, "sbatch", "OPTION", "", "another option of all jobs, as in --sbatch=--qos=long; may be repeated")
+		sbatchFlag(cmd, &o.merge, "merge-sbatch", "OPTION", "", "likewise, for the job that merges")
+		cmd.Flags().BoolVar(&o.dryRun, "dry-run", false, "print the scripts, and submit and write nothing")
+	})
+	return cmd
+}
+
+// sbatchFlag defines a flag whose value, after a prefix, is an option for sbatch.
+func sbatchFlag(cmd *cobra.Command, options *[]string, name, kind, prefix, usage string) {
+	defineFlag(cmd, name, usage, &flagValue{kind, "", func(s string) error {
+		*options = append(*options, prefix+s)
+		return slurm.CheckOption(prefix + s)
+	}}, cobra.NoFileCompletions)
+}
+
+var errPlanned = errors.New("the study was planned")
+
+func (o *submitOptions) run(ctx context.Context, args []string) error {
+	if o.shards == 0 {
+		return fault.Input("--shards is missing; give the number of tasks, as in --shards 64")
+	}
+	if err := (runset.Shard{Count: o.shards}).Check(); err != nil {
+		return fault.Input("--shards: %w", err)
+	}
+	if !o.dryRun {
+		if err := slurm.CheckInstalled(); err != nil {
+			return err
+		}
+	}
+	err := o.send(ctx, errand{args: args, plan: func(ctx context.Context, k *keeper, s sweep, w work) error {
+		taskArgs, err := o.taskArguments(k, args)
+		if err != nil {
+			return err
+		}
+		want, err := k.manifest(ctx, s, w)
+		if err == nil {
+			err = o.submit(ctx, k.path, want, taskArgs)
+		}
+		return firstFailure(err, errPlanned)
+	}})
+	if errors.Is(err, errPlanned) {
+		return nil
+	}
+	return err
+}
+
+// taskArguments returns what each task adds its own --shard and --out to.
+func (o *submitOptions) taskArguments(k *keeper, args []string) ([]string, error) {
+	if !k.keeps() {
+		return nil, fault.Input("%s has no --out; give the directory for the study, which all nodes must reach", args[0])
+	}
+	kept := []string{args[0]}
+	err := k.out.cmd.Flags().ParseAll(args, func(f *pflag.Flag, value string) error {
+		switch {
+		case f.Name == "shard":
+			return fault.Input("--shard has no meaning in submit, which gives each task its own; leave it out")
+		case f.Name == "out":
+		case sectionOf(f) == "Output" && f.Name != "format" && f.Name != "records-format":
+			return fault.Input("--%s has no meaning in submit; once the study is complete, run its command with --%[1]s and the same --out", f.Name)
+		default:
+			kept = append(kept, "--"+f.Name+"="+value)
+		}
+		return nil
+	})
+	if flags := k.out.cmd.Flags(); o.gpus > 1 && flags.Lookup("devices") != nil && !flags.Changed("devices") {
+		kept = append(kept, "--devices=all") // of those that Slurm makes visible
+	}
+	return kept, err
+}
+
+func (o *submitOptions) taskOptions() []string {
+	own := []string{fmt.Sprint("--cpus-per-task=", o.cpus)}
+	if o.gpus > 0 {
+		own = append(own, fmt.Sprint("--gres=gpu:", o.gpus))
+	}
+	return slices.Concat(own, o.common)
+}

@@ -1,0 +1,157 @@
+package cli
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gpusim/gpusim/cmd/gpusim/internal/chart"
+	"github.com/gpusim/gpusim/internal/store/table"
+	"github.com/gpusim/gpusim/internal/system/fault"
+	"github.com/gpusim/gpusim/network"
+)
+
+type traceOptions struct {
+	model                 *modelOptions
+	out                   *output
+	replica, start, steps int64
+	from                  *network.State
+	analog                analogTrace
+	sparse                sparseTrace
+	plot                  tracePlot
+}
+
+func traceCommand(a *app) *cobra.Command {
+	o := &traceOptions{steps: 50}
+	cmd := &cobra.Command{
+		Use:   "trace",
+		Short: "Print one trajectory, step by step",
+		Long: `Print the states of one run from step 0 on. With the same model flags, --replica
+and --start select the run that relax records under those numbers.`,
+		Example: `  gpusim trace -n 24 --eta 0.5 --replica 3 --steps 20
+  gpusim trace -n 8 --eta -1 --from +-+-++-- --steps 8 --format csv
+  gpusim trace -n 100 --patterns 7 --neuron tanh --gain 4 --normalise --continuous`,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			// Under random updates --start also selects the order.
+			random := cmd.Flags().Lookup("update").Value.String() == string(network.Random)
+			if o.from != nil && cmd.Flags().Changed("start") && !random {
+				return fault.Input("--from and --start both give the initial state; use one of them")
+			}
+			return o.run(cmd.Context())
+		},
+	}
+	o.model = addModelFlags(cmd)
+	section(cmd, "Run", func() {
+		replicaFlag(cmd, &o.replica)
+		indexFlag(cmd, &o.start, "start", 1<<32, "which of the network's random initial states, from 0")
+		stateFlag(cmd, &o.from, "from", "initial state, neuron 0 first, as 0b101, 101 or +-+")
+		countFlag(cmd, &o.steps, "steps", 0, "number of updates")
+	})
+	o.analog.addFlags(cmd)
+	addThreadsFlag(cmd, new(int)) // the context carries it
+	o.out = a.addOutputFlags(cmd, o.sparse.addFlags(cmd), plotFlags(cmd, chart.Trace.Names()))
+	return cmd
+}
+
+// A traced is one row of a trace.
+type traced struct {
+	cell *cell
+	network.Point
+	patterns []network.State
+	sparse   *sparseStep // nil at step 0, and for other networks
+}
+
+func traceFields(s sweep) []table.Field[traced] {
+	fields := withParams(s, func(t traced) *cell { return t.cell },
+		intField("step", func(t traced) int64 { return t.Step }),
+		stateField("state", func(t traced) network.State { return t.State }),
+		floatField("activity", func(t traced) float64 { return t.Activity }),
+		floatField("flips", func(t traced) float64 { return t.Flips }),
+		floatField("overlap", func(t traced) float64 { return t.Overlap }),
+		floatField("energy", func(t traced) float64 { return t.Energy }))
+	for i := range s.columns {
+		fields[i].Hidden = fields[i].Hidden || len(s.cells) == 1
+	}
+	fields = append(fields, overlapFields(s)...)
+	for _, f := range firingFields(s, "firing", func(t traced) network.State { return t.State }) {
+		fields = append(fields, f.Hide()) // the aligned table lists the names below
+	}
+	return fields
+}
+
+func (o *traceOptions) run(ctx context.Context) error {
+	s, err := o.model.sweep(ctx)
+	if err != nil {
+		return err
+	}
+	if err := s.check(ctx, o.check); err != nil {
+		return err
+	}
+	if err := o.sparse.open(o.out, s); err != nil {
+		return err
+	}
+	defer o.sparse.rates.discard()
+	if err := o.createPlot(s); err != nil {
+		return err
+	}
+	defer o.plot.discard()
+	w := mainSheet(o.out, o.sparse.fields(s, o.analog.fields(s, traceFields(s))))
+	for i := 0; i < len(s.cells) && err == nil; i++ {
+		c := &s.cells[i]
+		err = c.blame(o.follow(ctx, c, func(t traced) error { return w.write(t) }))
+	}
+	if w.row == nil { // nothing was traced
+		return err
+	}
+	err = firstFailure(err, w.close(), o.plot.save(o.plot.trajectories, err != nil))
+	if err == nil {
+		err = o.sparse.rates.close()
+	}
+	o.out.footnoteNames(s.cells[0].names)
+	if errors.Is(err, context.Canceled) {
+		o.out.caveat(partialMark, "partial: the trace was stopped early")
+	}
+	return err
+}
+
+func (o *traceOptions) check(c cell) error {
+	if err := checkNetwork(c); err != nil {
+		return err
+	}
+	if n := c.spec.WithDefaults().N; o.from != nil && o.from.Len() != n {
+		return fault.Input("--from has %d digits for %d neurons; give one for each", o.from.Len(), n)
+	}
+	return o.analog.check(c)
+}
+
+// follow visits the points of one cell's run.
+func (o *traceOptions) follow(ctx context.Context, c *cell, visit func(traced) error) error {
+	net, err := network.New(ctx, c.spec, o.replica)
+	if err != nil {
+		return err
+	}
+	from := net.Start(uint32(o.start))
+	if o.from != nil {
+		from = *o.from
+	}
+	patterns := net.Patterns()
+	visit, finish := o.sparse.explain(c, net, visit)
+	visit = o.plot.watch(net, o.sparse.neurons, visit)
+	points := net.InOrderOf(uint32(o.start)).Trace(ctx, from)
+	if c.spec.Neuron.IsAnalog() {
+		points = o.analog.points(ctx, o.out, net, from)
+	}
+	for p, err := range points {
+		if err == nil {
+			err = visit(traced{cell: c, Point: p, patterns: patterns})
+		}
+		if err != nil {
+			return err
+		}
+		if p.Step == o.steps {
+			return finish()
+		}
+	}
+	return nil
+}

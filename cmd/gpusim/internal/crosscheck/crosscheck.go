@@ -1,0 +1,208 @@
+// Package crosscheck compares back ends with the reference on a grid of models and awkward sizes.
+package crosscheck
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/gpusim/gpusim/cpu"
+	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/gpu"
+	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family/step"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/simd"
+	"github.com/gpusim/gpusim/internal/system/fault"
+)
+
+// An Inspector returns one run's network as a back end makes it, and its first steps + 1 states.
+type Inspector func(ctx context.Context, task *engine.Task, replica, start int64, steps int) (*model.Gates, []uint64, error)
+
+// Subject is a back end under test, and the counts of what it has got right.
+type Subject struct {
+	Backend ensemble.Backend
+	Inspect Inspector
+	// Slow leaves out the heavy cases.
+	Slow bool
+
+	Cases, Skipped             int
+	Couplings, States, Records int64
+}
+
+// CPU returns the subject for one tier of the CPU back end.
+func CPU(tier simd.Tier, threads int) (*Subject, error) {
+	backend, err := cpu.New(cpu.Options{Threads: threads, ISA: tier.String()})
+	inspect := func(ctx context.Context, task *engine.Task, replica, start int64, steps int) (*model.Gates, []uint64, error) {
+		m := task.Model
+		gates, words := m.NewGates(), state.Words(m.N)
+		if err := m.Builder(tier).Build(ctx, gates, replica); err != nil {
+			return nil, nil, err
+		}
+		states := make([]uint64, (steps+1)*words)
+		m.Start(states[:words], replica, start)
+		if steps > 0 {
+			stepper := step.New(ctx, m, tier, false)
+			stepper.Load(gates)
+			stepper.Steps(states)
+		}
+		return gates, states, ctx.Err()
+	}
+	return &Subject{Backend: backend, Inspect: inspect}, err
+}
+
+// GPU returns the subject for one device, which stays open.
+func GPU(number, threads int) (*Subject, error) {
+	backend, err := gpu.New(gpu.Options{Devices: []int{number}, Threads: threads})
+	if err != nil {
+		return nil, err
+	}
+	device := engine.Of(backend).(engine.Device)
+	return &Subject{Backend: backend, Inspect: device.Inspect, Slow: device.Simulated()}, nil
+}
+
+// Failure is a subject's first difference from the reference, or its error.
+type Failure struct {
+	Subject *Subject
+	Case    string
+	Err     error
+}
+
+func (f *Failure) Error() string {
+	return fmt.Sprintf("%s fails the case %s: %v", f.Subject.Backend.Name(), f.Case, f.Err)
+}
+
+// Run checks each subject on one case. It returns a *Failure for the first that is wrong.
+func Run(ctx context.Context, c Case, subjects []*Subject) error {
+	var want *expected
+	for _, s := range subjects {
+		// The grid's jobs are valid, so a refusal means that the back end does not offer the model.
+		if c.Heavy && s.Slow || errors.Is(s.Backend.Check(c.Job), fault.ErrInput) {
+			s.Skipped++
+			continue
+		}
+		var err error
+		if want == nil {
+			if want, err = expect(ctx, c.Job); err == nil && c.Overlaps != nil {
+				want.recalled, err = recalled(ctx, cpu.Reference(), c)
+			}
+			if err != nil {
+				return fmt.Errorf("the reference, on the case %s: %w", c.Name, err)
+			}
+		}
+		if err = s.check(ctx, c.Job, want); err == nil && c.Overlaps != nil {
+			err = s.checkRecall(ctx, c, want.recalled)
+		}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err != nil {
+			return &Failure{s, c.Name, err}
+		}
+		s.Cases++
+	}
+	return nil
+}
+
+// expected is the reference's answer: all records, and the matrix and first states of the last run.
+type expected struct {
+	task           *engine.Task
+	replica, start int64
+	reference      model.Reference
+	states         []state.Bits
+	records        []ensemble.Record
+	recalled       []string
+}
+
+func expect(ctx context.Context, job ensemble.Job) (*expected, error) {
+	task, err := engine.NewTask(job)
+	if err != nil {
+		return nil, err
+	}
+	records, err := relax(ctx, cpu.Reference(), job)
+	if err != nil {
+		return nil, err
+	}
+	m, last := task.Model, records[len(records)-1]
+	e := &expected{task: task, replica: last.Replica, start: last.Start, records: records, states: []state.Bits{state.New(m.N)}}
+	m.Start(e.states[0], e.replica, e.start)
+	e.reference, err = m.Reference(ctx, e.replica)
+	steps := max(4, min(20, 2000/m.N))
+	if m.Update == model.Random || m.Analog != nil { // bits then have no one successor
+		steps = 0
+	}
+	for t := 0; t < steps && err == nil; t++ {
+		var next state.Bits
+		next, err = e.reference.Step(ctx, e.states[t])
+		e.states = append(e.states, next)
+	}
+	return e, err
+}
+
+func relax(ctx context.Context, backend ensemble.Backend, job ensemble.Job) (all []ensemble.Record, err error) {
+	_, err = backend.Relax(ctx, job, ensemble.Options{Records: func(records []ensemble.Record) error {
+		all = append(all, records...)
+		return nil
+	}})
+
+	return all, err
+}
+
+// check goes from the matrix to the records, so that the first difference is nearest to its cause.
+func (s *Subject) check(ctx context.Context, job ensemble.Job, want *expected) error {
+	gates, states, err := s.Inspect(ctx, want.task, want.replica, want.start, len(want.states)-1)
+	if err != nil {
+		return err
+	}
+	if err := want.compareMatrix(gates); err != nil {
+		return err
+	}
+	if err := want.compareStates(states); err != nil {
+		return err
+	}
+	records, err := relax(ctx, s.Backend, job)
+	if err != nil {
+		return err
+	}
+	if len(records) != len(want.records) {
+		return fmt.Errorf("%d records against the reference's %d", len(records), len(want.records))
+	}
+	for k, r := range want.records {
+		if difference := engine.Difference(records[k], r); difference != "" {
+			return fmt.Errorf("replica %d, start %d: %s in the reference", r.Replica, r.Start, difference)
+		}
+	}
+	s.Couplings += int64(want.task.Model.N * want.task.Model.N)
+	s.States += int64(len(want.states))
+	s.Records += int64(len(records))
+	return nil
+}
+
+func (e *expected) compareMatrix(g *model.Gates) error {
+	for j := range e.task.Model.N {
+		for i := range e.task.Model.N {
+			if got, want := g.Coupling(i, j), e.reference.J.At(i, j); got != want {
+				return fmt.Errorf("replica %d: coupling (%d, %d) is %d against %d in the reference", e.replica, i, j, got, want)
+			}
+		}
+	}
+	return nil
+}
+
+func (e *expected) compareStates(states []uint64) error {
+	words := len(e.states[0])
+	if len(states) != words*len(e.states) {
+		return fmt.Errorf("%d states against the reference's %d", len(states)/words, len(e.states))
+	}
+	for t, got := range slices.Collect(slices.Chunk(state.Bits(states), words)) {
+		for i := range 64 * words {
+			if want := e.states[t].Get(i); got.Get(i) != want {
+				return fmt.Errorf("replica %d, start %d, step %d: neuron %d %s in the reference and not here",
+					e.replica, e.start, t, i, map[bool]string{true: "fires", false: "rests"}[want])
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,84 @@
+package crosscheck
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/simd"
+)
+
+func subject(t *testing.T, tier simd.Tier) *Subject {
+	t.Helper()
+	s, err := CPU(tier, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.Slow = true
+	return s
+}
+
+// `make test-gpu` runs the whole grid.
+func TestEveryTierPassesASampleOfTheGrid(t *testing.T) {
+	var subjects []*Subject
+	for _, tier := range simd.Tiers() {
+		subjects = append(subjects, subject(t, tier))
+	}
+	names, light := map[string]bool{}, 0
+	for k, c := range Grid(2) {
+		if names[c.Name] {
+			t.Errorf("two cases are named %s", c.Name)
+		}
+		if names[c.Name] = true; c.Heavy || k%11 != 0 {
+			continue
+		}
+		light++
+		if err := Run(t.Context(), c, subjects); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if subjects[0].Cases != light {
+		t.Errorf("%d of %d cases were run", subjects[0].Cases, light)
+	}
+}
+
+// reseeded relaxes other networks than it is asked to.
+type reseeded struct{ engine.Engine }
+
+func (r reseeded) Relax(ctx context.Context, task *engine.Task, queue *engine.Queue) (err error) {
+	other := *task
+	other.Spec.Seed++
+	if other.Model, err = model.Of(other.Spec); err != nil {
+		return err
+	}
+	return r.Engine.Relax(ctx, &other, queue)
+}
+
+func TestEachKindOfDifferenceIsFound(t *testing.T) {
+	spoil := func(change func(*model.Gates, []uint64)) func(*Subject) {
+		return func(s *Subject) {
+			inspect := s.Inspect
+			s.Inspect = func(ctx context.Context, task *engine.Task, replica, start int64, steps int) (*model.Gates, []uint64, error) {
+				gates, states, err := inspect(ctx, task, replica, start, steps)
+				change(gates, states)
+				return gates, states, err
+			}
+		}
+	}
+	for want, breakIt := range map[string]func(*Subject){
+		"coupling (5, 2)":     spoil(func(g *model.Gates, _ []uint64) { g.W.Set(5, 2, g.W.At(5, 2)+1) }),
+		"step 4: neuron 3":    spoil(func(_ *model.Gates, states []uint64) { states[4] ^= 1 << 3 }),
+		"step 1: neuron 40":   spoil(func(_ *model.Gates, states []uint64) { states[1] ^= 1 << 40 }),
+		"replica 0, start 0:": func(s *Subject) { s.Backend = engine.BackendOf(reseeded{engine.Of(s.Backend)}) },
+	} {
+		s, g := subject(t, simd.Portable), grid{}
+		breakIt(s)
+		err := Run(t.Context(), *g.add("test", spec{N: 9}, 2, 1, 1000), []*Subject{s})
+		if _, ok := errors.AsType[*Failure](err); !ok || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want a failure with %q", err, want)
+		}
+	}
+}

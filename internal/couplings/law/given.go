@@ -1,0 +1,58 @@
+package law
+
+import (
+	"context"
+	"math"
+
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/quantise"
+	"github.com/gpusim/gpusim/internal/simd"
+)
+
+// Given is a user's matrix, which all replicas share.
+type Given struct {
+	Scale quantise.Scale
+
+	n      int
+	values []float64
+	traits Traits
+}
+
+// NewGiven holds a finite row-major matrix in integers of at most 2^bits. It keeps values.
+func NewGiven(n int, values []float64, bits int) *Given {
+	g := &Given{Scale: quantise.Matrix(n, values, bits), n: n, values: values, traits: Traits{Shared: true}}
+	for i := range n {
+		largest := 0.0
+		for _, v := range values[i*n : (i+1)*n] {
+			largest = max(largest, math.Abs(v))
+		}
+		g.traits.Largest = max(g.traits.Largest, largest)
+		g.traits.Wide = g.traits.Wide || g.Scale.Int(i, largest) > matrix.MaxNarrow
+	}
+	return g
+}
+
+// Traits implements Source.
+func (g *Given) Traits() Traits { return g.traits }
+
+// Unit implements Source.
+func (g *Given) Unit(row int) float64 { return g.Scale.Unit[row] }
+
+// Plain implements Source.
+func (g *Given) Plain(ctx context.Context, dst *matrix.Matrix, _ int64) error {
+	const band = 32 // rows transposed together, so that each line of dst is written once
+	for first := 0; first < g.n; first += band {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		for j := range g.n {
+			for i := first; i < min(first+band, g.n); i++ {
+				dst.Set(i, j, g.Scale.Int(i, g.values[i*g.n+j]))
+			}
+		}
+	}
+	return nil
+}
+
+// Filler implements Source.
+func (g *Given) Filler(simd.Tier) Filler { return g.Plain }

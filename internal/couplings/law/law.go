@@ -1,0 +1,62 @@
+// Package law defines the coupling laws. A new law is one file and one entry in Table.
+package law
+
+import (
+	"context"
+
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
+	"github.com/gpusim/gpusim/internal/simd"
+)
+
+// Params are the parameters of all laws, already checked against their ranges.
+type Params struct {
+	N        int
+	Seed     uint64
+	Eta      float64
+	Dilution float64
+	Patterns pattern.Source
+	Kappas   []float64 // one margin for each pattern
+
+	Connectivity float64
+	FanIn        int
+}
+
+// Traits is what the engine needs to know of a source's matrices.
+type Traits struct {
+	Wide    bool    // the entries need int64
+	Shared  bool    // every replica has the same matrix
+	TieFree bool    // Σ_j ±J_ij is never zero, whatever the signs
+	Brief   bool    // runs are expected to end within some tens of steps, a hint for choosing kernels
+	Largest float64 // no coupling exceeds this in magnitude, in real units
+}
+
+// Source makes the matrices of one ensemble. Its methods may be called concurrently.
+type Source interface {
+	Traits() Traits
+	// Unit returns the real value of the integer 1 in a row.
+	Unit(row int) float64
+	// Plain writes a replica's matrix by the law's definition, for the reference.
+	Plain(ctx context.Context, dst *matrix.Matrix, replica int64) error
+	// Filler returns a fast equal of Plain for use by one goroutine.
+	Filler(tier simd.Tier) Filler
+}
+
+// Filler overwrites dst, whose padding is zero, with a replica's matrix.
+type Filler func(ctx context.Context, dst *matrix.Matrix, replica int64) error
+
+// Law is a named way to draw couplings.
+type Law struct {
+	Name string
+	New  func(Params) (Source, error)
+}
+
+// Table lists the laws, the default first.
+var Table = []Law{
+	{"gaussian", newGaussian},
+	{"uniform", newUniform},
+	{"sign", newSign},
+	{"hebb", newHebb},
+	{"margin", newMargin},
+	{"sparse", newSparse},
+}

@@ -1,0 +1,131 @@
+package law
+
+import (
+	"context"
+	"math"
+
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/numeric/philox"
+	"github.com/gpusim/gpusim/internal/simd"
+)
+
+// Shape is the distribution of one coupling of a Pairwise law.
+type Shape int
+
+// The shapes.
+const (
+	Gaussian Shape = iota
+	Uniform
+	Sign
+)
+
+const (
+	gaussianSigma = 4096 // the standard deviation of a Gaussian coupling, as an integer
+	uniformBound  = 8192 // the integer that stands for a uniform coupling of 1
+)
+
+// Pairwise draws each pair (J_ij, J_ji) independently, with correlation η and a zero diagonal
+// (Nützel 1991, eqs. 1 and 2). Its fields are all that a device needs to make the same matrices.
+type Pairwise struct {
+	N     int
+	Seed  uint64
+	Shape Shape
+	// Scale multiplies the magnitudes of the First and Second draws, in units of 1/65536.
+	Scale [2]uint16
+	// Negative is η < 0. A Gaussian's A then carries the parity in place of S, and a copy is negated.
+	Negative bool
+	// CopyBelow is |η|·2^16. For the other shapes, J_ji copies ±J_ij when its Copy draw is below it.
+	CopyBelow uint32
+	// DropBelow is the dilution times 2^32.
+	DropBelow uint64
+
+	unit, largest float64
+}
+
+func newPairwise(p Params, shape Shape, unit, largest float64) *Pairwise {
+	return &Pairwise{
+		N: p.N, Seed: p.Seed, Shape: shape, Negative: p.Eta < 0,
+		Scale:     [2]uint16{uniformBound, uniformBound},
+		CopyBelow: uint32(math.Round(math.Abs(p.Eta) * (1 << 16))),
+		DropBelow: dropBelow(p.Dilution),
+		unit:      unit, largest: largest,
+	}
+}
+
+// newGaussian gives couplings of variance 1/N.
+func newGaussian(p Params) (Source, error) {
+	unit := 1 / (gaussianSigma * math.Sqrt(float64(p.N)))
+	law := newPairwise(p, Gaussian, unit, matrix.MaxNarrow*unit)
+	for k, variance := range [2]float64{(1 + p.Eta) / 2, (1 - p.Eta) / 2} {
+		law.Scale[k] = uint16(math.Round(math.Sqrt(variance) * (gaussianSigma << 16 / simd.QuantileSigma)))
+	}
+	return law, nil
+}
+
+// newUniform gives couplings on [−1, 1], as in Dayhoff and Palmadesso 1994.
+func newUniform(p Params) (Source, error) { return newPairwise(p, Uniform, 1.0/uniformBound, 1), nil }
+
+// newSign gives couplings of ±1.
+func newSign(p Params) (Source, error) { return newPairwise(p, Sign, 1, 1), nil }
+
+// Traits implements Source.
+func (p *Pairwise) Traits() Traits {
+	// A sum of an odd number of ±1 is odd.
+	tieFree := p.DropBelow == 0 && (p.Shape != Sign || p.N%2 == 0)
+	return Traits{TieFree: tieFree, Brief: !p.Negative && p.CopyBelow >= 3<<14 && p.DropBelow == 0, Largest: p.largest}
+}
+
+// Unit implements Source.
+func (p *Pairwise) Unit(int) float64 { return p.unit }
+
+// lattices returns the lattices of the First and Second values of the pair i > j.
+func (p *Pairwise) lattices(i, j int) [2]lattice {
+	l := parity(p.N, i, j)
+	switch {
+	case p.Shape == Sign:
+		return [2]lattice{{0, 1}, {0, 1}}
+	case p.Shape == Uniform:
+		return [2]lattice{l, l}
+	case p.Negative:
+		return [2]lattice{{l.Step, 0}, l}
+	}
+	return [2]lattice{l, {l.Step, 0}}
+}
+
+// Pair returns J_ij and J_ji for i > j, before dilution. It is the definition of these laws.
+func (p *Pairwise) Pair(replica int64, i, j int) (ij, ji int16) {
+	var value [2]int16
+	for k, purpose := range [2]philox.Purpose{philox.First, philox.Second} {
+		draw := philox.New(p.Seed, purpose, p.N, replica).Uint16(i, j)
+		magnitude := draw
+		if p.Shape == Gaussian {
+			magnitude = simd.Quantile(draw)
+		}
+		value[k] = signed(p.lattices(i, j)[k].round(simd.MulHigh(magnitude, p.Scale[k])), draw)
+	}
+	switch {
+	case p.Shape == Gaussian:
+		return value[0] + value[1], value[0] - value[1]
+	case uint32(philox.New(p.Seed, philox.Copy, p.N, replica).Uint16(i, j)) >= p.CopyBelow:
+		return value[0], value[1]
+	case p.Negative:
+		return value[0], -value[0]
+	}
+	return value[0], value[0]
+}
+
+// Plain implements Source.
+func (p *Pairwise) Plain(ctx context.Context, dst *matrix.Matrix, replica int64) error {
+	for i := range p.N {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		dst.Set(i, i, 0)
+		for j := range i {
+			ij, ji := p.Pair(replica, i, j)
+			dst.Set(i, j, int64(ij))
+			dst.Set(j, i, int64(ji))
+		}
+	}
+	return dilutePlain(ctx, dst, philox.New(p.Seed, philox.Dilution, p.N, replica), p.DropBelow)
+}

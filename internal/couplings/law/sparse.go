@@ -1,0 +1,56 @@
+package law
+
+import (
+	"context"
+
+	"github.com/gpusim/gpusim/internal/couplings/links"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/simd"
+)
+
+// Sparse writes connections out as a full matrix, with the entry Present where there is one and
+// Absent elsewhere.
+type Sparse struct {
+	links.Wiring
+	Present, Absent int64
+}
+
+func newSparse(p Params) (Source, error) {
+	return &Sparse{Wiring: links.Wiring{N: p.N, Seed: p.Seed, Below: dropBelow(p.Connectivity), FanIn: p.FanIn}, Present: 1}, nil
+}
+
+// Traits implements Source.
+func (s *Sparse) Traits() Traits {
+	largest := max(s.Present, -s.Absent)
+	return Traits{Wide: largest > matrix.MaxNarrow, Shared: s.Given != nil, Largest: float64(largest)}
+}
+
+// Unit implements Source.
+func (s *Sparse) Unit(int) float64 { return 1 }
+
+// Plain implements Source.
+func (s *Sparse) Plain(ctx context.Context, dst *matrix.Matrix, replica int64) error {
+	for j := 0; j < s.N && ctx.Err() == nil; j++ {
+		for i := range s.N {
+			dst.Set(i, j, s.Absent)
+		}
+	}
+	return s.Wiring.Plain(ctx, replica, func(i, j int) { dst.Set(i, j, s.Present) })
+}
+
+// Filler implements Source.
+func (s *Sparse) Filler(tier simd.Tier) Filler {
+	filler, drawn, targets := s.Wiring.Filler(tier), links.New(s.N), state.New(s.N)
+	return func(ctx context.Context, dst *matrix.Matrix, replica int64) error {
+		err := filler.Fill(ctx, drawn, replica)
+		for j := 0; j < s.N && err == nil; j++ {
+			drawn.Targets(targets, j)
+			for i := range s.N {
+				dst.Set(i, j, s.Absent+(s.Present-s.Absent)*int64(targets[i/64]>>(i%64)&1))
+			}
+			err = ctx.Err()
+		}
+		return err
+	}
+}

@@ -1,0 +1,124 @@
+// Package kernelplan chooses the CUDA kernel that steps a kind of network, and its launch shape.
+package kernelplan
+
+import (
+	"fmt"
+
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+)
+
+// Tile is the number of runs that share each load of a coupling in the many-starts kernels.
+const Tile = 16
+
+// Work is what decides the kernel.
+type Work struct {
+	N      int
+	Wide   bool
+	Analog bool
+	Update model.Update
+	// Inhibited marks a sparse network under global inhibition.
+	Inhibited bool
+	// Sharing is the number of runs that have one matrix.
+	Sharing int64
+}
+
+// Plan says how to launch a kernel that carries out orders.
+type Plan struct {
+	Module, Kernel string
+	Stride         int // N padded to the size of the matrix on the device
+	Threads        int
+	Shared         int // bytes of shared memory for a block
+	RunsPerBlock   int // if above 1, they must have one matrix
+	// RunsPerSM is how many runs a launch needs for each multiprocessor to keep it busy.
+	RunsPerSM int
+	// StepCycles is about the most multiprocessor time that one step of one run takes.
+	StepCycles int64
+	// Spare is the words of scratch memory that the kernel keeps for each run.
+	Spare int
+}
+
+var updateNames = map[model.Update]string{model.Parallel: "parallel", model.Sequential: "sequential", model.Random: "random"}
+
+// For returns the plan for a device whose blocks may have sharedLimit bytes of shared memory.
+func For(w Work, sharedLimit int) Plan {
+	switch tiled := starts(w); {
+	case w.Inhibited:
+		return sparse(w)
+	case w.Analog:
+		return analog(w, sharedLimit)
+	case !w.Wide && w.N <= 64:
+		return warp(w)
+	case !w.Wide && w.N <= 256 && w.Update != model.Random:
+		return block(w)
+	case w.Update == model.Parallel && w.Sharing >= Tile/2 && tiled.Shared <= sharedLimit:
+		return tiled
+	}
+	return global(w)
+}
+
+func warp(w Work) Plan {
+	stride := (w.N + 31) &^ 31
+	p := Plan{
+		Module: "warp", Kernel: fmt.Sprintf("warp_%s_%d", updateNames[w.Update], stride),
+		Stride: stride, Threads: 32, RunsPerBlock: 1, RunsPerSM: 64, StepCycles: int64(stride),
+	}
+	if w.Update != model.Parallel {
+		p.Shared, p.StepCycles = stride*32*4, 4*p.StepCycles
+	}
+	if w.Update == model.Random { // each flip takes a search
+		p.StepCycles *= 4
+	}
+	return p
+}
+
+// common fills in what the kernels that work by blocks share.
+func common(w Work, module string) Plan {
+	p := Plan{Module: module, Kernel: module + "_" + updateNames[w.Update], Stride: 64 * state.Words(w.N), RunsPerBlock: 1}
+	p.StepCycles = int64(p.Stride)*int64(p.Stride)/64 + 512
+	if w.Wide {
+		p.Kernel += "_wide"
+		p.StepCycles *= 4
+	}
+	return p
+}
+
+// deskBytes is Desk::size in kernels/team.cuh.
+func deskBytes(n int) int { return 8 * ((3*state.Words(n) + 2) &^ 1) }
+
+func block(w Work) Plan {
+	p := common(w, "block")
+	p.Threads, p.Shared, p.RunsPerSM = p.Stride, deskBytes(w.N), 16
+	if w.Update == model.Sequential {
+		p.Shared += p.Stride / 8
+		p.StepCycles *= 4
+	} else {
+		p.Kernel += fmt.Sprint("_", p.Stride)
+	}
+	return p
+}
+
+func global(w Work) Plan {
+	const flipListBytes = 4 * 2049
+	p := common(w, "global")
+	strips := p.Stride / 8 // a thread loads 16 bytes of a column at a time
+	if w.Wide {
+		strips = p.Stride / 2
+	}
+	p.Threads = min((strips+31)&^31, 512)
+	p.Shared, p.RunsPerSM = deskBytes(w.N)+flipListBytes, min(16, 1024/p.Threads)
+	p.StepCycles *= 4             // memory, not arithmetic, sets the pace
+	if w.Update == model.Random { // each flip takes a search, and waits for its column
+		p.StepCycles = 2*p.StepCycles + 64*int64(p.Stride)
+	}
+	p.Spare = 2 * (p.Stride + state.Words(w.N))
+	return p
+}
+
+func starts(w Work) Plan {
+	const stageBytes = 128 * 4 * Tile
+	p := common(w, "starts")
+	p.Threads, p.Shared = 32*Tile, Tile*deskBytes(w.N)+stageBytes
+	p.RunsPerBlock, p.RunsPerSM = Tile, 2*Tile
+	return p
+}

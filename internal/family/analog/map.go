@@ -1,0 +1,115 @@
+// Package analog runs the iterated maps of Marcus and Westervelt 1989, whose equation numbers it uses.
+//
+// A state is a vector of float64, padded with zeros for the kernels. Every step is a fixed sequence
+// of correctly rounded operations, so even a chaotic orbit is the same on every back end.
+package analog
+
+import (
+	"context"
+	"math"
+
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/simd"
+)
+
+// Map is eq. 4 on one network at a time, for one goroutine.
+type Map struct {
+	model *model.Model
+	tier  simd.Tier
+
+	// One of these holds the couplings.
+	panels *simd.Panels
+	plain  *matrix.Matrix
+
+	units, resistances []float64
+	// A neuron's next value is the sigmoid of scale times its sum in integer units, plus offset.
+	scale, offset []float64
+}
+
+// NewMap returns a map that uses a tier's kernels. Load gives it a network.
+func NewMap(m *model.Model, tier simd.Tier) *Map {
+	f := NewReference(m)
+	f.tier, f.panels = tier, tier.NewPanels(m.N, m.Wide)
+	return f
+}
+
+// NewReference returns a map that sums each field as the definition reads, from the matrix as it is.
+func NewReference(m *model.Model) *Map {
+	f := &Map{model: m}
+	f.units, f.resistances, f.scale, f.offset = f.NewState(), f.NewState(), f.NewState(), f.NewState()
+	for i := range m.N {
+		f.units[i] = m.Source.Unit(i)
+	}
+	return f
+}
+
+// Bytes bounds the memory of a map from NewMap and of its Finder.
+func Bytes(m *model.Model) uint64 { return simd.PanelBytes(m.N, m.Wide) + 256*uint64(m.N) }
+
+// NewState returns a state of zeros.
+func (f *Map) NewState() []float64 { return matrix.Aligned[float64](simd.PaddedReals(f.model.N)) }
+
+// Load makes w the couplings. A reference keeps w, and any other map copies it.
+func (f *Map) Load(ctx context.Context, w *matrix.Matrix) error {
+	var norms []float64
+	if f.panels != nil {
+		if err := f.panels.Load(ctx, w); err != nil {
+			return err
+		}
+		norms = f.panels.Norms
+	} else {
+		f.plain, norms = w, make([]float64, w.N)
+		for j := 0; j < w.N && ctx.Err() == nil; j++ {
+			for i := range norms {
+				norms[i] += math.Abs(float64(w.At(i, j)))
+			}
+		}
+	}
+	a := f.model.Analog
+	for i, gain := range a.Gains {
+		f.resistances[i] = a.Resistance(f.units[i], norms[i])
+		slope := gain * f.resistances[i]
+		f.scale[i], f.offset[i] = slope*f.units[i], slope*a.Inputs[i]
+	}
+	return ctx.Err()
+}
+
+// Slope returns β_i R_i, the greatest slope of neuron i.
+func (f *Map) Slope(i int) float64 { return f.model.Analog.Gains[i] * f.resistances[i] }
+
+// Start sets x to plus or minus the model's amplitude, as the neurons fire or rest in s.
+func (f *Map) Start(x []float64, s state.Bits) {
+	for i := range f.model.N {
+		x[i] = float64(pattern.Sign(s, i)) * f.model.Analog.Amplitude
+	}
+}
+
+// Step sets next to the state after x. They must not overlap.
+func (f *Map) Step(next, x []float64) {
+	f.sums(next, x)
+	sigmoid := f.model.Analog.Sigmoid
+	if f.panels != nil {
+		f.tier.Activate(sigmoid, next, f.scale, f.offset)
+		return
+	}
+	for i := range f.model.N {
+		next[i] = sigmoid.At(math.FMA(next[i], f.scale[i], f.offset[i]))
+	}
+}
+
+// sums sets dst to Σ_j J_ij x_j, in each row's unit.
+func (f *Map) sums(dst, x []float64) {
+	if f.panels != nil {
+		f.panels.Multiply(dst, x)
+		return
+	}
+	for i := range f.model.N {
+		dst[i] = 0
+		for j := range f.model.N {
+			dst[i] = math.FMA(float64(f.plain.At(i, j)), x[j], dst[i])
+		}
+	}
+}

@@ -1,0 +1,145 @@
+package analog
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/simd"
+)
+
+// integral returns the integral of a sigmoid's inverse from 0 to x, which is β_i R_i G_i(x) (eq. 5b).
+// That of Atan is infinite at ±1.
+func integral(s simd.Sigmoid, x float64) float64 {
+	x = min(math.Abs(x), 1)
+	switch {
+	case s == simd.Tanh && x == 1:
+		return math.Ln2
+	case s == simd.Tanh && x < 0.5:
+		return x*math.Atanh(x) + math.Log1p(-x*x)/2
+	case s == simd.Tanh:
+		return ((1+x)*math.Log1p(x) + (1-x)*math.Log(1-x)) / 2
+	case s == simd.Atan && x < 0.5:
+		half := math.Sin(math.Pi / 4 * x)
+		return -4 / (math.Pi * math.Pi) * math.Log1p(-2*half*half)
+	case s == simd.Atan:
+		return -4 / (math.Pi * math.Pi) * math.Log(math.Sin(math.Pi/2*(1-x)))
+	}
+	return x * x / 2
+}
+
+// Site is a state with what the Liapunov functions need of it.
+type Site struct {
+	X []float64
+	// Fields holds Σ_j J_ij x_j.
+	Fields []float64
+	// own is Σ_i G_i(x_i) − I_i x_i.
+	own float64
+}
+
+// Site measures a padded state, and keeps it without its padding.
+func (f *Map) Site(x []float64) Site {
+	n, a := f.model.N, f.model.Analog
+	fields := f.NewState()
+	f.sums(fields, x)
+	s := Site{X: x[:n], Fields: fields[:n]}
+	for i, v := range s.X {
+		s.Fields[i] *= f.units[i]
+		s.own += integral(a.Sigmoid, v)/f.Slope(i) - float64(a.Inputs[i]*v)
+	}
+	return s
+}
+
+// L is eq. 9.
+func (s Site) L() float64 { return s.own - dot(s.X, s.Fields)/2 }
+
+// E is eq. 5a, for a state that follows previous.
+func (s Site) E(previous Site) float64 { return s.own + previous.own - dot(s.X, previous.Fields) }
+
+// Potentials returns the u_i = R_i (Σ_j J_ij x_j + I_i) of eqs. 1 and 2.
+func (f *Map) Potentials(s Site) []float64 {
+	u := make([]float64, len(s.X))
+	for i := range u {
+		u[i] = f.resistances[i] * (s.Fields[i] + f.model.Analog.Inputs[i])
+	}
+	return u
+}
+
+func dot(x, y []float64) (sum float64) {
+	for i, v := range x {
+		sum += float64(v * y[i])
+	}
+	return sum
+}
+
+// Activity returns the mean of (1 + x_i)/2, which for ±1 is the share of neurons that fire.
+func Activity(x []float64) (mean float64) {
+	for _, v := range x {
+		mean += v
+	}
+	return (1 + mean/float64(len(x))) / 2
+}
+
+// Flips returns the mean of |x_i − y_i|/2, which for ±1 is the share of neurons that differ.
+func Flips(x, y []float64) (mean float64) {
+	for i, v := range x {
+		mean += math.Abs(v - y[i])
+	}
+	return mean / float64(2*len(x))
+}
+
+// Overlap returns (1/N) Σ_i x_i ξ_i for a pattern of ±1.
+func Overlap(x []float64, xi state.Bits) (mean float64) {
+	for i, v := range x {
+		mean += float64(v * float64(pattern.Sign(xi, i)))
+	}
+	return mean / float64(len(x))
+}
+
+// Signs returns the state in which the neurons above a level fire.
+func Signs(x []float64, level float64) state.Bits {
+	s := state.New(len(x))
+	for i, v := range x {
+		s.Set(i, v > level)
+	}
+	return s
+}
+
+// Lap holds means over a cycle.
+type Lap struct {
+	// Mean holds each neuron's mean value.
+	Mean []float64
+	// Overlap is with the signs of the start, and Energy is L/N.
+	Flips, Overlap, Energy float64
+	// Least is the least of the Signs, at the level of the tolerance, of the cycle's states.
+	Least state.Bits
+}
+
+// Lap goes once round the cycle of a resolved run. It leaves the Energy out unless it is wanted.
+func (f *Map) Lap(ctx context.Context, result Result, start state.Bits, energy bool) (*Lap, error) {
+	n, period := f.model.N, float64(result.Period)
+	lap, x, next := &Lap{Mean: make([]float64, n)}, slices.Clone(result.State), make([]float64, len(result.State))
+	for range result.Period {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if signs := Signs(x[:n], f.model.Analog.Tolerance); lap.Least == nil || signs.Less(lap.Least) {
+			lap.Least = signs
+		}
+		for i := range lap.Mean {
+			lap.Mean[i] += x[i] / period
+		}
+		if energy {
+			lap.Energy += f.Site(x).L() / (period * float64(n))
+		}
+		if result.Period > 1 {
+			f.Step(next, x)
+			lap.Flips += Flips(x[:n], next) / period
+			x, next = next, x
+		}
+	}
+	lap.Overlap = Overlap(lap.Mean, start)
+	return lap, nil
+}

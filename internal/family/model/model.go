@@ -1,0 +1,104 @@
+// Package model is one cell of an ensemble in the integer form that back ends run.
+//
+// A neuron has the value 1 or r = Rest/Fire. Multiplied through by Fire and divided by its row's
+// unit, the rule Σ_j J_ij s_j − θ_i > 0 is a comparison of integers. Reference evaluates it as it
+// stands, and Gates reduces it to the one form that all kernels take.
+package model
+
+import (
+	"context"
+
+	"github.com/gpusim/gpusim/internal/couplings/law"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
+	"github.com/gpusim/gpusim/internal/numeric/philox"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/simd"
+)
+
+// Update is the order in which neurons change.
+type Update int
+
+// The update orders.
+const (
+	Parallel   Update = iota // all at once
+	Sequential               // one after another, neuron 0 first; a step is one sweep
+	Random                   // one after another, in the order that Model.Ranks gives each sweep
+)
+
+// Ties is what a neuron does when its field equals its threshold.
+type Ties int
+
+// The tie rules.
+const (
+	Keep Ties = iota
+	Up
+	Down
+)
+
+// Threshold is one neuron's θ.
+type Threshold struct {
+	Value float64 // as the user gave it
+	Floor int64   // ⌊Fire·θ/unit⌋
+	Whole bool    // Fire·θ/unit is a whole number, so that a field can equal it
+}
+
+// Model is an ensemble of networks with their dynamics. It is read-only once made.
+type Model struct {
+	N    int
+	Seed uint64
+	// Source makes the couplings. A device can generate a *law.Pairwise itself.
+	Source law.Source
+	law.Traits
+	// Patterns makes the memories that the couplings store, if any.
+	Patterns pattern.Source
+	// Fire and Rest are a neuron's two values times their common denominator: Fire > 0, Rest < Fire.
+	Fire, Rest int64
+	// Thresholds is nil when every θ is zero.
+	Thresholds []Threshold
+	Update     Update
+	Ties       Ties
+	// Inhibition, if set, replaces the thresholds and the tie rule. The couplings are then 0 and 1.
+	Inhibition *Inhibition
+	// Analog is nil if neurons have two states.
+	Analog *Analog
+	// Starter, if set, replaces the random starts. Back ends call it concurrently, on the host.
+	Starter func(dst state.Bits, replica, start int64)
+	// Guide, if set, knows more of the Starter's runs.
+	Guide Guide
+	// Orders, if positive, gives the same Random order to starts that are equal modulo Orders.
+	Orders int64
+}
+
+// Threshold returns neuron i's θ.
+func (m *Model) Threshold(i int) Threshold {
+	if m.Thresholds == nil {
+		return Threshold{Whole: true}
+	}
+	return m.Thresholds[i]
+}
+
+// Untied reports whether no field can ever equal its threshold.
+func (m *Model) Untied() bool { return m.TieFree && m.Rest == -m.Fire && m.Thresholds == nil }
+
+// Mirror reports whether s → −s maps every trajectory to a trajectory.
+func (m *Model) Mirror() bool {
+	return m.Rest == -m.Fire && m.Thresholds == nil && (m.Ties == Keep || m.TieFree)
+}
+
+// Start writes an initial state, in which each neuron fires with probability ½: the first N bits
+// of row number start in the replica's Start stream.
+func (m *Model) Start(dst state.Bits, replica, start int64) {
+	if m.Starter != nil {
+		m.Starter(dst, replica, start)
+		return
+	}
+	philox.New(m.Seed, philox.Start, m.N, replica).Bits(dst, uint32(start))
+	dst[len(dst)-1] &= state.LastMask(m.N)
+}
+
+// Couplings returns a replica's matrix J, in each row's unit.
+func (m *Model) Couplings(ctx context.Context, replica int64, tier simd.Tier) (*matrix.Matrix, error) {
+	j := matrix.New(m.N, m.Wide)
+	return j, m.Source.Filler(tier)(ctx, j, replica)
+}

@@ -1,0 +1,99 @@
+// Package stats streams statistics of integers. All sums are exact, so a result does not depend
+// on the order of the values or on how they were shared among threads.
+package stats
+
+import (
+	"math"
+	"math/big"
+
+	"github.com/gpusim/gpusim/internal/numeric/wideint"
+)
+
+// Group is the sum of values that are not independent of each other, such as the runs of one network.
+type Group struct {
+	count int64
+	sum   wideint.Int128
+}
+
+// Add adds a value.
+func (g *Group) Add(v int64) { g.Merge(Group{1, wideint.From(v)}) }
+
+// Merge adds the values of another group.
+func (g *Group) Merge(other Group) {
+	g.count += other.count
+	g.sum = g.sum.Add(other.sum)
+}
+
+// Mean accumulates independent groups.
+type Mean struct {
+	groups, count int64
+	// With n a group's count and y its sum, these are Σy, Σn², Σny and Σy².
+	y, nn, ny, yy wideint.Int256
+}
+
+// AddGroup adds a group. An empty one has no effect.
+func (m *Mean) AddGroup(g Group) {
+	if g.count == 0 {
+		return
+	}
+	n := wideint.From(g.count)
+	m.groups++
+	m.count += g.count
+	m.y.AddProduct(g.sum, wideint.From(1))
+	m.nn.AddProduct(n, n)
+	m.ny.AddProduct(n, g.sum)
+	m.yy.AddProduct(g.sum, g.sum)
+}
+
+// AddEach adds count groups, each of which is the single value v.
+func (m *Mean) AddEach(v, count int64) {
+	value, times := wideint.From(v), wideint.From(count)
+	m.groups += count
+	m.count += count
+	m.y.AddProduct(value, times)
+	m.nn.AddProduct(times, wideint.From(1))
+	m.ny.AddProduct(value, times)
+	m.yy.AddProduct(wideint.Product(v, v), times)
+}
+
+// Merge adds the groups of another Mean.
+func (m *Mean) Merge(other *Mean) {
+	m.groups += other.groups
+	m.count += other.count
+	m.y.Add(other.y)
+	m.nn.Add(other.nn)
+	m.ny.Add(other.ny)
+	m.yy.Add(other.yy)
+}
+
+// Estimate returns the mean of all values and its standard error, by the cluster formula
+//
+//	se² = G/(G−1) · Σ (y − n·mean)² / (Σn)²
+//
+// over G groups. For groups of one that is the usual s²/G. Without enough values they are NaN.
+func (m *Mean) Estimate() (mean, se float64) {
+	if m.count == 0 {
+		return math.NaN(), math.NaN()
+	}
+	count, y := big.NewInt(m.count), m.y.Big()
+	mean, _ = new(big.Rat).SetFrac(y, count).Float64()
+	if m.groups < 2 {
+		return mean, math.NaN()
+	}
+	scatter := product(m.yy.Big(), count, count)
+	scatter.Sub(scatter, product(big.NewInt(2), m.ny.Big(), y, count))
+	scatter.Add(scatter, product(m.nn.Big(), y, y))
+	variance, _ := new(big.Rat).SetFrac(
+		product(scatter, big.NewInt(m.groups)),
+		product(count, count, count, count, big.NewInt(m.groups-1)),
+	).Float64()
+	return mean, math.Sqrt(variance)
+}
+
+func product(factors ...*big.Int) *big.Int {
+	p := big.NewInt(1)
+	for _, f := range factors {
+		p.Mul(p, f)
+	}
+	return p
+}
