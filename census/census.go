@@ -115,15 +115,15 @@ func prepare(job Job) (*task, error) {
 	case err != nil:
 		return nil, err
 	case m.Analog != nil:
-		return nil, fault.Input("--neuron %s has real states, which cannot be listed: use ising or binary, or sample with relax --starts", job.Spec.Neuron)
+		return nil, fault.Input("{Neuron} %s has real states, which cannot be listed: use ising or binary, or sample with {a relaxation with many Starts}", job.Spec.Neuron)
 	case m.Update == model.Random:
-		return nil, fault.Input("--update random gives a state no one successor, and so no basins: use parallel or sequential, or sample with relax --from")
+		return nil, fault.Input("{Update} random gives a state no one successor, and so no basins: use parallel or sequential, or sample with {a relaxation From one state}")
 	case job.First < 0 || job.First >= philox.MaxReplicas:
-		return nil, fault.Input("--replica is %d: replicas are numbered from 0 to 2^40 - 1", job.First)
+		return nil, fault.Input("{Job.First} is %d: replicas are numbered from 0 to 2^40 - 1", job.First)
 	case job.Replicas < 1 || job.Replicas > philox.MaxReplicas-job.First:
-		return nil, fault.Input("--replicas is %d: it must be from 1 to 2^40", job.Replicas)
+		return nil, fault.Input("{Replicas} is %d: it must be from 1 to 2^40", job.Replicas)
 	case m.Shared && job.Replicas > 1:
-		return nil, fault.Input("--replicas is %d, but your own network has one state space: leave --replicas out", job.Replicas)
+		return nil, fault.Input("{Replicas} is %d, but your own network has one state space: leave {Replicas} out", job.Replicas)
 	}
 	tier, err := simd.Capped("")
 	return &task{Job: job, model: m.Dense(), tier: tier}, err
@@ -138,16 +138,16 @@ func prepareCensus(job Job, options Options) (*task, error) {
 	need := statespace.UsualBytes(n, t.model.Mirror())
 	if n > statespace.MaxNeurons {
 		return nil, fault.Input("a census stops at %d neurons, and the 2^%d states of %d would need %s of memory\n%s",
-			statespace.MaxNeurons, n, n, hugeBytes(need), sampleInstead)
+			statespace.MaxNeurons, n, n, hugeBytes(need), errSampleInstead)
 	}
 	if need > float64(options.Memory) {
 		return nil, fault.Input("a census of %d neurons needs about %s of memory, and the limit is %s\n%s",
-			n, hugeBytes(need), machine.Bytes(options.Memory), sampleInstead)
+			n, hugeBytes(need), machine.Bytes(options.Memory), errSampleInstead)
 	}
 	return t, nil
 }
 
-const sampleInstead = "Sample the basins instead, with 'gpusim relax --starts 10000 --observe attractor'."
+var errSampleInstead = fault.Errorf("Sample the basins instead, with {a relaxation that observes the Attractor of many Starts}.")
 
 func hugeBytes(size float64) string {
 	if size >= math.MaxInt64 {
@@ -193,7 +193,7 @@ func (t *task) mapper(threads int, memory uint64, progress func(float64)) step[R
 		}
 		found, err := mapper.Map(ctx, rule)
 		if _, tooLarge := errors.AsType[*statespace.MemoryError](err); tooLarge {
-			return Record{}, fault.Input("in %s %w\n%s", t.describe(replica), err, sampleInstead)
+			return Record{}, fault.Input("in %s %w\n%s", t.describe(replica), err, errSampleInstead)
 		} else if err != nil {
 			return Record{}, err
 		}

@@ -251,13 +251,13 @@ func TestRefusals(t *testing.T) {
 		job  census.Job
 		want []string
 	}{
-		{census.Job{Spec: network.Spec{N: 32}, Replicas: 1}, []string{"4.5 GiB", "1 GiB", "relax --starts"}},
-		{census.Job{Spec: network.Spec{N: 40}, Replicas: 1}, []string{"32 neurons", "1.1 TiB", "relax --starts"}},
-		{census.Job{Spec: network.Spec{N: 5000}, Replicas: 1}, []string{"more than 8 EiB", "relax --starts"}},
-		{census.Job{Spec: network.Spec{N: 4, Update: network.Random}, Replicas: 1}, []string{"--update random"}},
-		{census.Job{Spec: network.Spec{N: 4}}, []string{"--replicas"}},
-		{census.Job{Spec: network.Spec{N: 4}, First: -1, Replicas: 1}, []string{"--replica"}},
-		{census.Job{Spec: network.Spec{Matrix: matrixOf(2, 0, 1, 1, 0)}, Replicas: 2}, []string{"--replicas"}},
+		{census.Job{Spec: network.Spec{N: 32}, Replicas: 1}, []string{"4.5 GiB", "1 GiB", "many Starts"}},
+		{census.Job{Spec: network.Spec{N: 40}, Replicas: 1}, []string{"32 neurons", "1.1 TiB", "many Starts"}},
+		{census.Job{Spec: network.Spec{N: 5000}, Replicas: 1}, []string{"more than 8 EiB", "many Starts"}},
+		{census.Job{Spec: network.Spec{N: 4, Update: network.Random}, Replicas: 1}, []string{"Update random"}},
+		{census.Job{Spec: network.Spec{N: 4}}, []string{"Replicas"}},
+		{census.Job{Spec: network.Spec{N: 4}, First: -1, Replicas: 1}, []string{"Job.First"}},
+		{census.Job{Spec: network.Spec{Matrix: matrixOf(2, 0, 1, 1, 0)}, Replicas: 2}, []string{"Replicas"}},
 	} {
 		err := census.Check(c.job, census.Options{Memory: 1 << 30})
 		for _, want := range c.want {

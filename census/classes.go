@@ -31,7 +31,7 @@ func prepareClasses(job Job, options Options) (*task, error) {
 	// The smallest networks have too few graphs to fill memory, however many are sampled.
 	need := uint64(job.Replicas) * classes.TallyBytes
 	if t.model.N > classes.MaxGraphNeurons && need > options.Memory {
-		return nil, fault.Input("telling %d networks apart needs up to %s of memory, and the limit is %s: lower --replicas",
+		return nil, fault.Input("telling %d networks apart needs up to %s of memory, and the limit is %s: lower {Replicas}",
 			job.Replicas, machine.Bytes(need), machine.Bytes(options.Memory))
 	}
 	return t, nil
@@ -105,8 +105,8 @@ type Enumeration struct {
 // EnumerateClasses gives the exact counts for 2 to 6 neurons.
 func EnumerateClasses(ctx context.Context, n int) (Enumeration, error) {
 	if n < 2 || n > classes.MaxTableNeurons {
-		return Enumeration{}, fault.Input("--size is %d: --exact counts graphs for 2 to %d neurons, and basin classes for up to %d; "+
-			"sample larger networks with --replicas", n, classes.MaxTableNeurons, classes.MaxGraphNeurons)
+		return Enumeration{}, fault.Input("{N} is %d: {Enumerate} counts graphs for 2 to %d neurons, and basin classes for up to %d; "+
+			"sample larger networks with {Replicas}", n, classes.MaxTableNeurons, classes.MaxGraphNeurons)
 	}
 	tables, err := classes.Tables(ctx, n)
 	if err != nil {

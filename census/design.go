@@ -115,10 +115,10 @@ func (w Wanted) check() (n int, err error) {
 		return 0, fault.Input("there are %d transitions: a design of %d neurons takes at most %d", len(w.Transitions), n, maxDesignCells/n)
 	}
 	if w.Update == network.Random {
-		return 0, fault.Input("--update random gives a state no one successor to design: use parallel or sequential")
+		return 0, fault.Input("{Update} random gives a state no one successor to design: use parallel or sequential")
 	}
 	if w.Neuron != "" && w.Neuron != network.Ising && w.Neuron != network.Binary {
-		return 0, fault.Input("--neuron is %q: a design has ising or binary neurons", w.Neuron)
+		return 0, fault.Input("{Neuron} is %q: a design has ising or binary neurons", w.Neuron)
 	}
 	_, err = prepare(Job{Spec: network.Spec{N: n, Update: w.Update}, Replicas: 1})
 	return n, err

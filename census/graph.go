@@ -51,7 +51,7 @@ func prepareGraphs(job Job) (*task, error) {
 	t, err := prepare(job)
 	if err == nil && t.model.N > maxGraphNeurons {
 		return nil, fault.Input("whole transition graphs are kept for at most %d neurons, and there are %d: "+
-			"for larger networks, list the attractors with 'gpusim census --attractors'", maxGraphNeurons, t.model.N)
+			"for larger networks, list the attractors with {a census}", maxGraphNeurons, t.model.N)
 	}
 	return t, err
 }

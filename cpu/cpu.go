@@ -32,7 +32,7 @@ const maxThreads = 4096
 // New returns the back end.
 func New(options Options) (ensemble.Backend, error) {
 	if options.Threads < 0 || options.Threads > maxThreads {
-		return nil, fault.Input("--threads is %d: it must be from 1 to %d", options.Threads, maxThreads)
+		return nil, fault.Input("{Threads} is %d: it must be from 1 to %d", options.Threads, maxThreads)
 	}
 	tier, err := simd.Capped(options.ISA)
 	if err != nil {

@@ -63,40 +63,40 @@ func (s Spec) resolveAnalog(m *model.Model) error {
 	a := s.Analog
 	if !s.Neuron.IsAnalog() {
 		if a != (Analog{}) {
-			return fault.Input("gains, inputs and a tolerance have no meaning for %s neurons: use --neuron tanh, atan or clip", s.Neuron)
+			return fault.Input("gains, inputs and a tolerance have no meaning for %s neurons: use {Neuron} tanh, atan or clip", s.Neuron)
 		}
 		return nil
 	}
 	switch {
 	case s.Update != Parallel:
-		return fault.Input("--update %s has no meaning for %s neurons, which all change at once: leave it out", s.Update, s.Neuron)
+		return fault.Input("{Update} %s has no meaning for %s neurons, which all change at once: leave it out", s.Update, s.Neuron)
 	case *s.Rest != -1 || s.Ties != Keep:
-		return fault.Input("--rest and --ties have no meaning for %s neurons: leave them out", s.Neuron)
+		return fault.Input("{Rest} and {Ties} have no meaning for %s neurons: leave them out", s.Neuron)
 	case !inRealRange(a.Gain):
-		return fault.Input("--gain is %v: it must lie from 1e-50 to 1e50", a.Gain)
+		return fault.Input("{Analog.Gain} is %v: it must lie from 1e-50 to 1e50", a.Gain)
 	case !(math.Abs(a.Input) <= realRange):
-		return fault.Input("--input is %v: it must lie from -1e50 to 1e50", a.Input)
+		return fault.Input("{Analog.Input} is %v: it must lie from -1e50 to 1e50", a.Input)
 	case !(a.Amplitude > 0 && a.Amplitude <= 1):
-		return fault.Input("--amplitude is %v: it must be above 0 and at most 1", a.Amplitude)
+		return fault.Input("{Analog.Amplitude} is %v: it must be above 0 and at most 1", a.Amplitude)
 	case !(a.Tolerance >= 1e-10 && a.Tolerance <= 0.01):
-		return fault.Input("--tolerance is %v: it must lie from 1e-10 to 0.01", a.Tolerance)
+		return fault.Input("{Analog.Tolerance} is %v: it must lie from 1e-10 to 0.01", a.Tolerance)
 	}
-	gains, err := perNeuron("--gains", a.Gains, s.N, 1)
+	gains, err := perNeuron("Analog.Gains", a.Gains, s.N, 1)
 	if err != nil {
 		return err
 	}
-	inputs, err := perNeuron("--inputs", a.Inputs, s.N, 0)
+	inputs, err := perNeuron("Analog.Inputs", a.Inputs, s.N, 0)
 	if err != nil {
 		return err
 	}
 	for i := range s.N {
 		switch unit := m.Source.Unit(i); {
 		case !inRealRange(gains[i]):
-			return fault.Input("--gains has %v for neuron %d, counting from 0: each must lie from 1e-50 to 1e50", gains[i], i)
+			return fault.Input("{Analog.Gains} has %v for neuron %d, counting from 0: each must lie from 1e-50 to 1e50", gains[i], i)
 		case max(math.Abs(inputs[i]), math.Abs(m.Threshold(i).Value)) > realRange:
-			return fault.Input("--inputs or --thresholds exceeds 1e50 for neuron %d, counting from 0: rescale the network", i)
+			return fault.Input("{Analog.Inputs} or {Thresholds} exceeds 1e50 for neuron %d, counting from 0: rescale the network", i)
 		case m.Largest > realRange || a.Normalise && !inRealRange(unit):
-			return fault.Input("--matrix has couplings too large or too small for %s neurons: rescale it to lie nearer to 1", s.Neuron)
+			return fault.Input("{Matrix} has couplings too large or too small for %s neurons: rescale it to lie nearer to 1", s.Neuron)
 		}
 		gains[i], inputs[i] = a.Gain*gains[i], a.Input+inputs[i]-m.Threshold(i).Value
 	}
@@ -109,13 +109,13 @@ func (s Spec) resolveAnalog(m *model.Model) error {
 }
 
 // perNeuron returns a copy of a tensor's n numbers, or n times a default if there is no tensor.
-func perNeuron(flag string, t tensor.Tensor, n int, otherwise float64) ([]float64, error) {
+func perNeuron(field fault.Term, t tensor.Tensor, n int, otherwise float64) ([]float64, error) {
 	if t == nil {
 		return slices.Repeat([]float64{otherwise}, n), nil
 	}
-	values, err := finite(flag, t)
+	values, err := finite(field, t)
 	if err == nil && len(values) != n {
-		err = fault.Input("%s has %d numbers for %d neurons: give one for each", flag, len(values), n)
+		err = fault.Input("%s has %d numbers for %d neurons: give one for each", field, len(values), n)
 	}
 	return slices.Clone(values), err
 }

@@ -282,14 +282,14 @@ func TestSafeGainsAreTheEdgesOfTheirTests(t *testing.T) {
 func TestBadAnalogSpecsAreRefused(t *testing.T) {
 	for want, change := range map[string]func(*network.Spec){
 		"no meaning for ising": func(s *network.Spec) { s.Neuron, s.Analog.Gain = network.Ising, 2 },
-		"--update":             func(s *network.Spec) { s.Update = network.Sequential },
-		"--rest":               func(s *network.Spec) { s.Rest = new(-0.5) },
-		"--gain is":            func(s *network.Spec) { s.Analog.Gain = math.NaN() },
-		"--input is":           func(s *network.Spec) { s.Analog.Input = math.Inf(1) },
-		"--amplitude":          func(s *network.Spec) { s.Analog.Amplitude = 2 },
-		"--tolerance":          func(s *network.Spec) { s.Analog.Tolerance = 1e-17 },
-		"--gains has 0":        func(s *network.Spec) { s.Analog.Gains = randomTensor(func() float64 { return 0 }, 3) },
-		"--inputs has 2":       func(s *network.Spec) { s.Analog.Inputs = randomTensor(func() float64 { return 0 }, 2) },
+		"Update":               func(s *network.Spec) { s.Update = network.Sequential },
+		"Rest":                 func(s *network.Spec) { s.Rest = new(-0.5) },
+		"Analog.Gain is":       func(s *network.Spec) { s.Analog.Gain = math.NaN() },
+		"Analog.Input is":      func(s *network.Spec) { s.Analog.Input = math.Inf(1) },
+		"Analog.Amplitude":     func(s *network.Spec) { s.Analog.Amplitude = 2 },
+		"Analog.Tolerance":     func(s *network.Spec) { s.Analog.Tolerance = 1e-17 },
+		"Analog.Gains has 0":   func(s *network.Spec) { s.Analog.Gains = randomTensor(func() float64 { return 0 }, 3) },
+		"Analog.Inputs has 2":  func(s *network.Spec) { s.Analog.Inputs = randomTensor(func() float64 { return 0 }, 2) },
 		"rescale":              func(s *network.Spec) { s.Matrix = randomTensor(func() float64 { return 1e300 }, 3, 3) },
 	} {
 		spec := network.Spec{N: 3, Neuron: network.Tanh}

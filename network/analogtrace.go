@@ -54,7 +54,7 @@ func (n *Network) TraceMap(ctx context.Context, from Outputs) iter.Seq2[Point, e
 func (n *Network) TraceCircuit(ctx context.Context, from Outputs, interval float64) iter.Seq2[Point, error] {
 	if !(interval > 0 && interval <= 1e9) {
 		return func(yield func(Point, error) bool) {
-			yield(Point{}, fault.Input("--interval is %v: it must be above 0 and at most 1e9", interval))
+			yield(Point{}, fault.Input("{the interval} is %v: it must be above 0 and at most 1e9", interval))
 		}
 	}
 	return n.traceAnalog(ctx, from, interval)
@@ -99,7 +99,7 @@ func (n *Network) traceAnalog(ctx context.Context, from Outputs, interval float6
 	}
 }
 
-var errNotAnalog = fault.Input("the neurons have two states: use --neuron tanh, atan or clip")
+var errNotAnalog = fault.Input("the neurons have two states: use {Neuron} tanh, atan or clip")
 
 // analogMap checks a start, and returns the network's map.
 func (n *Network) analogMap(ctx context.Context, from Outputs) (*analog.Map, error) {

@@ -17,7 +17,7 @@ import (
 
 // Equation numbers in this file are those of Minai and Levy.
 
-var errNotInhibited = fault.Input("the network has no global inhibition: use --couplings sparse")
+var errNotInhibited = fault.Input("the network has no global inhibition: use {Couplings} sparse")
 
 // Prediction is the long-run share of active neurons that theory expects of a sparse ensemble.
 type Prediction struct {

@@ -81,33 +81,33 @@ func (s Spec) resolvePatterns(m *model.Model) (err error) {
 	stores := s.Couplings == Hebb || s.Couplings == Margin
 	switch bad := slices.IndexFunc(s.Kappa, badKappa); {
 	case s.TargetDomain != 0 && s.targetKappa() == nil:
-		err = fault.Input("--target-domain is %v: it is an overlap, from %v to below 1", s.TargetDomain, leastDomain)
+		err = fault.Input("{TargetDomain} is %v: it is an overlap, from %v to below 1", s.TargetDomain, leastDomain)
 	case s.TargetDomain != 0 && !slices.Equal(s.Kappa, s.targetKappa()):
-		err = fault.Input("--kappa and --target-domain both give the margin: use one of them")
+		err = fault.Input("{Kappa} and {TargetDomain} both give the margin: use one of them")
 	case len(s.Kappa) > 0 && s.Couplings != Margin:
-		err = fault.Input("--kappa has a meaning only for --couplings margin: leave it out")
+		err = fault.Input("{Kappa} has a meaning only for {Couplings} margin: leave it out")
 	case bad >= 0:
-		err = fault.Input("--kappa is %v: it must lie from 0 to %d", s.Kappa[bad], maxKappa)
+		err = fault.Input("{Kappa} is %v: it must lie from 0 to %d", s.Kappa[bad], maxKappa)
 	case s.Stored != nil && s.Stored.Dims() != 2:
-		err = fault.Input("--patterns-file has the shape %v: it must have one row for each pattern", s.Stored.Shape())
+		err = fault.Input("{Stored} has the shape %v: it must have one row for each pattern", s.Stored.Shape())
 	case s.Load != 0 && !(s.Load > 0 && s.patternsAtLoad() >= 1 && s.patternsAtLoad() <= pattern.Max):
-		err = fault.Input("--load is %v: times the %d neurons it must give from 1 to %d patterns", s.Load, s.N, pattern.Max)
+		err = fault.Input("{Load} is %v: times the %d neurons it must give from 1 to %d patterns", s.Load, s.N, pattern.Max)
 	case s.Load != 0 && s.patternsAtLoad() != s.Patterns:
-		err = fault.Input("--load %v does not give the %d patterns of --patterns or --patterns-file: leave it out", s.Load, s.Patterns)
+		err = fault.Input("{Load} %v does not give the %d patterns of {Patterns} or {Stored}: leave it out", s.Load, s.Patterns)
 	case !stores && s.Patterns == 0 && s.Bias == 0:
 		return nil
 	case !stores && s.Matrix == nil:
-		err = fault.Input("--patterns, --load, --bias and --patterns-file have no meaning for %s couplings: use --couplings hebb or margin", s.Couplings)
+		err = fault.Input("{Patterns}, {Load}, {Bias} and {Stored} have no meaning for %s couplings: use {Couplings} hebb or margin", s.Couplings)
 	case !stores && s.Stored == nil:
-		err = fault.Input("random patterns have no meaning with --matrix: give the patterns that it stores with --patterns-file")
+		err = fault.Input("random patterns have no meaning with {Matrix}: give the patterns that it stores with {Stored}")
 	case s.Patterns == 0:
-		err = fault.Input("--couplings %s needs patterns to store: give --patterns, --load or --patterns-file", s.Couplings)
+		err = fault.Input("{Couplings} %s needs patterns to store: give {Patterns}, {Load} or {Stored}", s.Couplings)
 	case s.Patterns < 0 || s.Patterns > pattern.Max:
-		err = fault.Input("--patterns is %d: a network stores from 1 to %d patterns", s.Patterns, pattern.Max)
+		err = fault.Input("{Patterns} is %d: a network stores from 1 to %d patterns", s.Patterns, pattern.Max)
 	case len(s.Kappa) > s.Patterns:
-		err = fault.Input("--kappa-per-pattern has %d margins for %d patterns: give at most one for each", len(s.Kappa), s.Patterns)
+		err = fault.Input("{Spec.Kappa} has %d margins for %d patterns: give at most one for each", len(s.Kappa), s.Patterns)
 	case !(math.Abs(s.Bias) < 1):
-		err = fault.Input("--bias is %v: it is the mean of a pattern's entries, above -1 and below 1", s.Bias)
+		err = fault.Input("{Bias} is %v: it is the mean of a pattern's entries, above -1 and below 1", s.Bias)
 	}
 	m.Patterns = pattern.Source{N: s.N, Count: s.Patterns, Seed: s.Seed, Bias: s.Bias}
 	if err == nil && s.Stored != nil {
@@ -127,13 +127,13 @@ func (s Spec) margins() []float64 {
 func (s Spec) storedPatterns() ([]state.Bits, error) {
 	switch shape := s.Stored.Shape(); {
 	case s.Bias != 0:
-		return nil, fault.Input("--bias has no meaning with --patterns-file: leave it out")
+		return nil, fault.Input("{Bias} has no meaning with {Stored}: leave it out")
 	case shape[1] != s.N:
-		return nil, fault.Input("--patterns-file has %d patterns of %d neurons, but the network has %d neurons: each row must be one pattern", shape[0], shape[1], s.N)
+		return nil, fault.Input("{Stored} has %d patterns of %d neurons, but the network has %d neurons: each row must be one pattern", shape[0], shape[1], s.N)
 	case shape[0] != s.Patterns:
-		return nil, fault.Input("--patterns is %d but --patterns-file has %d: leave --patterns out", s.Patterns, shape[0])
+		return nil, fault.Input("{Patterns} is %d but {Stored} has %d: leave {Patterns} out", s.Patterns, shape[0])
 	}
-	values, err := finite("--patterns-file", s.Stored)
+	values, err := finite("Stored", s.Stored)
 	if err != nil {
 		return nil, err
 	}
@@ -146,7 +146,7 @@ func (s Spec) storedPatterns() ([]state.Bits, error) {
 		patterns[mu] = state.New(s.N)
 		for i, v := range values[mu*s.N : (mu+1)*s.N] {
 			if v != 1 && v != rest {
-				return nil, fault.Input("--patterns-file holds %v at [%d %d], counting from 0: use 1 and -1, or 1 and 0", v, mu, i)
+				return nil, fault.Input("{Stored} holds %v at [%d %d], counting from 0: use 1 and -1, or 1 and 0", v, mu, i)
 			}
 			patterns[mu].Set(i, v == 1)
 		}
@@ -172,7 +172,7 @@ func (n *Network) Patterns() []State {
 func (n *Network) Stabilities(ctx context.Context) (*tensor.Dense, error) {
 	m := n.model
 	if m.Patterns.Count == 0 {
-		return nil, fault.Input("the network stores no patterns: use --couplings hebb or margin, or give --patterns-file")
+		return nil, fault.Input("the network stores no patterns: use {Couplings} hebb or margin, or give {Stored}")
 	}
 	if err := fits(m.N, matrix.Bytes(m.N, m.Wide)+18*uint64(m.N)*uint64(m.Patterns.Count)); err != nil {
 		return nil, err

@@ -29,7 +29,7 @@ func New(ctx context.Context, spec Spec, replica int64) (*Network, error) {
 		return nil, err
 	}
 	if replica < 0 || replica >= philox.MaxReplicas {
-		return nil, fault.Input("--replica is %d: replicas are numbered from 0 to 2^40 - 1", replica)
+		return nil, fault.Input("{the replica} is %d: replicas are numbered from 0 to 2^40 - 1", replica)
 	}
 	if err := fits(m.N, m.GatesBytes()); err != nil {
 		return nil, err

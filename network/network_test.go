@@ -180,14 +180,14 @@ func TestBadSpecsNameTheirCause(t *testing.T) {
 		spec network.Spec
 		want string
 	}{
-		{network.Spec{}, "--size"},
-		{network.Spec{N: 65537}, "--size"},
-		{network.Spec{N: 4, Eta: 2}, "--eta"},
-		{network.Spec{N: 4, Eta: math.NaN()}, "--eta"},
-		{network.Spec{N: 4, Dilution: -0.1}, "--dilution"},
-		{network.Spec{N: 4, Rest: new(1.0)}, "--rest"},
+		{network.Spec{}, "N"},
+		{network.Spec{N: 65537}, "N"},
+		{network.Spec{N: 4, Eta: 2}, "Eta"},
+		{network.Spec{N: 4, Eta: math.NaN()}, "Eta"},
+		{network.Spec{N: 4, Dilution: -0.1}, "Dilution"},
+		{network.Spec{N: 4, Rest: new(1.0)}, "Rest"},
 		{network.Spec{N: 4, Couplings: "cauchy"}, "gaussian"},
-		{network.Spec{N: 4, Ties: "coin"}, "--ties"},
+		{network.Spec{N: 4, Ties: "coin"}, "Ties"},
 		{network.Spec{N: 3, Thresholds: square}, "4 numbers for 3"},
 		{network.Spec{Matrix: dense(make([]float64, 6), 2, 3)}, "square"},
 		{network.Spec{Matrix: dense([]float64{0, math.NaN(), 1, 0}, 2, 2)}, "NaN"},

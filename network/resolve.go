@@ -32,7 +32,7 @@ func (s Spec) resolve() (*model.Model, error) {
 		}
 	}
 	if s.N < 2 || s.N > matrix.MaxN {
-		return nil, fault.Input("--size is %d: a network has from 2 to %d neurons", s.N, matrix.MaxN)
+		return nil, fault.Input("{N} is %d: a network has from 2 to %d neurons", s.N, matrix.MaxN)
 	}
 	m := &model.Model{N: s.N, Seed: s.Seed}
 	if err := s.resolveDynamics(m); err != nil {
@@ -60,8 +60,8 @@ func (s Spec) resolve() (*model.Model, error) {
 	return m, nil
 }
 
-// choose returns the index of a flag's value among its choices.
-func choose[T ~string](flag string, value T, choices ...T) (int, error) {
+// choose returns the index of a field's value among its choices.
+func choose[T ~string](field fault.Term, value T, choices ...T) (int, error) {
 	if i := slices.Index(choices, value); i >= 0 {
 		return i, nil
 	}
@@ -69,18 +69,18 @@ func choose[T ~string](flag string, value T, choices ...T) (int, error) {
 	for i, c := range choices {
 		names[i] = string(c)
 	}
-	return 0, fault.Input("%s is %q: use one of %s", flag, value, strings.Join(names, ", "))
+	return 0, fault.Input("%s is %q: use one of %s", field, value, strings.Join(names, ", "))
 }
 
 func (s Spec) resolveDynamics(m *model.Model) error {
-	if _, err := choose("--neuron", s.Neuron, Neurons()...); err != nil {
+	if _, err := choose("Neuron", s.Neuron, Neurons()...); err != nil {
 		return err
 	}
-	update, err := choose("--update", s.Update, Parallel, Sequential, Random)
+	update, err := choose("Update", s.Update, Parallel, Sequential, Random)
 	if err != nil {
 		return err
 	}
-	ties, err := choose("--ties", s.Ties, Keep, Up, Down)
+	ties, err := choose("Ties", s.Ties, Keep, Up, Down)
 	if err != nil {
 		return err
 	}
@@ -96,7 +96,7 @@ const maxFraction = 1_000_000_000
 // rounds to it, so that both −0.3 and −1.0/3 are held exactly.
 func fraction(rest float64) (p, q int64, err error) {
 	if !(rest < 1) || rest < -maxFraction {
-		return 0, 0, fault.Input("--rest is %v: it must be below 1, the firing value, and at least -1e9", rest)
+		return 0, 0, fault.Input("{Rest} is %v: it must be below 1, the firing value, and at least -1e9", rest)
 	}
 	x := math.Abs(rest)
 	p0, q0, p1, q1 := 0.0, 1.0, 1.0, 0.0
@@ -108,18 +108,18 @@ func fraction(rest float64) (p, q int64, err error) {
 		p0, q0, p1, q1 = p1, q1, whole*p1+p0, whole*q1+q0
 		x = 1 / (x - whole)
 	}
-	return 0, 0, fault.Input("--rest is %v: it is held as an exact fraction, so round it to 7 digits", rest)
+	return 0, 0, fault.Input("{Rest} is %v: it is held as an exact fraction, so round it to 7 digits", rest)
 }
 
 func (s Spec) checkMatrix() error {
 	shape := s.Matrix.Shape()
 	switch {
 	case len(shape) != 2 || shape[0] != shape[1]:
-		return fault.Input("--matrix has the shape %v: it must be square", shape)
+		return fault.Input("{Matrix} has the shape %v: it must be square", shape)
 	case shape[0] != s.N:
-		return fault.Input("--size is %d but --matrix has %d neurons: leave --size out", s.N, shape[0])
+		return fault.Input("{N} is %d but {Matrix} has %d neurons: leave {N} out", s.N, shape[0])
 	case s.Couplings != "" || s.Eta != 0 || s.Dilution != 0:
-		return fault.Input("--couplings, --eta and --dilution have no meaning with --matrix: leave them out")
+		return fault.Input("{Couplings}, {Eta} and {Dilution} have no meaning with {Matrix}: leave them out")
 	}
 	return nil
 }
@@ -129,13 +129,13 @@ func (s Spec) resolveCouplings(m *model.Model) (quantise.Scale, error) {
 	if s.Matrix != nil {
 		return s.resolveMatrix(m)
 	}
-	index, err := choose("--couplings", s.Couplings, Laws()...)
+	index, err := choose("Couplings", s.Couplings, Laws()...)
 	switch {
 	case err != nil:
 	case !(math.Abs(s.Eta) <= 1):
-		err = fault.Input("--eta is %v: it must lie from -1 to 1", s.Eta)
+		err = fault.Input("{Eta} is %v: it must lie from -1 to 1", s.Eta)
 	case !(s.Dilution >= 0 && s.Dilution <= 1):
-		err = fault.Input("--dilution is %v: it is a probability, from 0 to 1", s.Dilution)
+		err = fault.Input("{Dilution} is %v: it is a probability, from 0 to 1", s.Dilution)
 	default:
 		m.Source, err = law.Table[index].New(law.Params{
 			N: s.N, Seed: s.Seed, Eta: s.Eta, Dilution: s.Dilution, Patterns: m.Patterns, Kappas: s.margins(),
@@ -149,7 +149,7 @@ func (s Spec) resolveCouplings(m *model.Model) (quantise.Scale, error) {
 }
 
 func (s Spec) resolveMatrix(m *model.Model) (quantise.Scale, error) {
-	values, err := finite("--matrix", s.Matrix)
+	values, err := finite("Matrix", s.Matrix)
 	if err != nil {
 		return quantise.Scale{}, err
 	}
@@ -158,19 +158,19 @@ func (s Spec) resolveMatrix(m *model.Model) (quantise.Scale, error) {
 	spare := 60 - bits.Len(uint(s.N-1)) - bits.Len64(uint64(max(m.Fire, -m.Rest)-1))
 	given := law.NewGiven(s.N, values, min(max(spare, least), most))
 	if spare < least && given.Traits().Wide {
-		return quantise.Scale{}, fault.Input("--rest %v has too many digits for a real matrix of %d neurons: round it", *s.Rest, s.N)
+		return quantise.Scale{}, fault.Input("{Rest} %v has too many digits for a real matrix of %d neurons: round it", *s.Rest, s.N)
 	}
 	m.Source = given
 	return given.Scale, nil
 }
 
 func (s Spec) resolveThresholds(m *model.Model, scale quantise.Scale) error {
-	values, err := finite("--thresholds", s.Thresholds)
+	values, err := finite("Thresholds", s.Thresholds)
 	if err != nil {
 		return err
 	}
 	if len(values) != s.N {
-		return fault.Input("--thresholds has %d numbers for %d neurons: give one for each", len(values), s.N)
+		return fault.Input("{Thresholds} has %d numbers for %d neurons: give one for each", len(values), s.N)
 	}
 	if !slices.ContainsFunc(values, func(v float64) bool { return v != 0 }) {
 		return nil

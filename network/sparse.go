@@ -45,18 +45,18 @@ func (s Spec) withSparseDefaults() Spec {
 func (s Spec) checkWiring() error {
 	switch drawn := s.Connectivity != 0 || s.FanIn != 0; {
 	case s.Couplings != Sparse && drawn:
-		return fault.Input("--connectivity and --fan-in have a meaning only for --couplings sparse: leave them out")
+		return fault.Input("{Connectivity} and {FanIn} have a meaning only for {Couplings} sparse: leave them out")
 	case s.Couplings != Sparse:
 	case !drawn:
-		return fault.Input("--couplings sparse needs its connections: give --connectivity, as in --connectivity 0.05, or --fan-in")
+		return fault.Input("{Couplings} sparse needs its connections: give {Connectivity}, as in {Connectivity} 0.05, or {FanIn}")
 	case s.Connectivity != 0 && s.FanIn != 0:
-		return fault.Input("--connectivity and --fan-in both give the connections: use one of them")
+		return fault.Input("{Connectivity} and {FanIn} both give the connections: use one of them")
 	case !(s.Connectivity >= 0 && s.Connectivity <= 1):
-		return fault.Input("--connectivity is %v: it is a probability, above 0 and at most 1", s.Connectivity)
+		return fault.Input("{Connectivity} is %v: it is a probability, above 0 and at most 1", s.Connectivity)
 	case s.FanIn < 0 || s.FanIn > s.N:
-		return fault.Input("--fan-in is %d: a neuron has from 1 to all %d neurons as inputs", s.FanIn, s.N)
+		return fault.Input("{FanIn} is %d: a neuron has from 1 to all %d neurons as inputs", s.FanIn, s.N)
 	case s.Eta != 0 || s.Dilution != 0:
-		return fault.Input("--eta and --dilution have no meaning for sparse couplings: leave them out")
+		return fault.Input("{Eta} and {Dilution} have no meaning for sparse couplings: leave them out")
 	}
 	return nil
 }
@@ -65,15 +65,15 @@ func (s Spec) checkWiring() error {
 func (s Spec) checkInhibited() error {
 	switch {
 	case s.Matrix == nil && s.Couplings != Sparse:
-		return fault.Input("--inhibition, --shunting and --target-activity have no meaning for %s couplings: use --couplings sparse", s.Couplings)
+		return fault.Input("{Inhibition}, {Shunting} and {TargetActivity} have no meaning for %s couplings: use {Couplings} sparse", s.Couplings)
 	case s.Neuron != Binary || *s.Rest != 0:
-		return fault.Input("a sparse inhibited network has binary neurons: leave --neuron and --rest out")
+		return fault.Input("a sparse inhibited network has binary neurons: leave {Neuron} and {Rest} out")
 	case s.Update != Parallel:
-		return fault.Input("--update is %s: a sparse inhibited network has parallel updates only", s.Update)
+		return fault.Input("{Update} is %s: a sparse inhibited network has parallel updates only", s.Update)
 	case s.Ties != Up || s.Thresholds != nil || s.Stored != nil:
-		return fault.Input("--ties, --thresholds and --patterns-file have no meaning for a sparse inhibited network: leave them out")
+		return fault.Input("{Ties}, {Thresholds} and {Stored} have no meaning for a sparse inhibited network: leave them out")
 	case !(*s.InitialActivity >= 0 && *s.InitialActivity <= 1):
-		return fault.Input("--initial-activity is %v: it is a share of the neurons, from 0 to 1", *s.InitialActivity)
+		return fault.Input("{InitialActivity} is %v: it is a share of the neurons, from 0 to 1", *s.InitialActivity)
 	}
 	return nil
 }
@@ -85,7 +85,7 @@ func (s Spec) resolveInhibition(m *model.Model) (err error) {
 	}
 	if !s.inhibited() {
 		if s.InitialActivity != nil {
-			return fault.Input("--initial-activity has a meaning only for a sparse inhibited network: leave it out")
+			return fault.Input("{InitialActivity} has a meaning only for a sparse inhibited network: leave it out")
 		}
 		return nil
 	}
@@ -122,7 +122,7 @@ func (s Spec) initiallyActive() int {
 
 // readLinks takes the connections from the user's matrix.
 func (s Spec) readLinks(in *model.Inhibition) error {
-	values, err := finite("--matrix", s.Matrix)
+	values, err := finite("Matrix", s.Matrix)
 	if err != nil {
 		return err
 	}
@@ -133,7 +133,7 @@ func (s Spec) readLinks(in *model.Inhibition) error {
 			fanIns[i]++
 			total++
 		} else if v != 0 {
-			return fault.Input("--matrix holds %v at [%d %d], counting from 0: an inhibited network's entries are 0 and 1", v, i, j)
+			return fault.Input("{Matrix} holds %v at [%d %d], counting from 0: an inhibited network's entries are 0 and 1", v, i, j)
 		}
 	}
 	in.Wiring, in.Density = links.Wiring{N: s.N, Given: given}, float64(total)/float64(len(values))
@@ -154,28 +154,28 @@ func decimal(x float64) *big.Rat {
 func (s Spec) alpha(in *model.Inhibition) (*big.Rat, error) {
 	switch target := s.TargetActivity != 0; {
 	case s.Inhibition != nil && s.Shunting != nil, target && (s.Inhibition != nil || s.Shunting != nil):
-		return nil, fault.Input("--inhibition, --shunting and --target-activity each give the inhibition: use one of them")
+		return nil, fault.Input("{Inhibition}, {Shunting} and {TargetActivity} each give the inhibition: use one of them")
 	case target:
 		return targetAlpha(s.TargetActivity, in)
 	case s.Shunting != nil:
 		return s.Shunting.alpha()
 	case s.Inhibition == nil:
-		return nil, fault.Input("--couplings sparse needs its inhibition: give --inhibition, --shunting or --target-activity")
+		return nil, fault.Input("{Couplings} sparse needs its inhibition: give {Inhibition}, {Shunting} or {TargetActivity}")
 	case !(*s.Inhibition >= 0 && *s.Inhibition <= maxInhibition):
-		return nil, fault.Input("--inhibition is %v: it must lie from 0 to %d, and is best near the connectivity", *s.Inhibition, maxInhibition)
+		return nil, fault.Input("{Inhibition} is %v: it must lie from 0 to %d, and is best near the connectivity", *s.Inhibition, maxInhibition)
 	}
 	return decimal(*s.Inhibition), nil
 }
 
 func (sh Shunting) alpha() (*big.Rat, error) {
 	if !(sh.Theta > 0 && sh.Theta < 1 && sh.K > 0 && sh.W > 0) || math.IsInf(max(sh.K, sh.W), 0) {
-		return nil, fault.Input("--shunting is %v,%v,%v: it is theta,K,w, with theta between 0 and 1, and K and w above 0", sh.Theta, sh.K, sh.W)
+		return nil, fault.Input("{Shunting} is %v,%v,%v: it is theta,K,w, with theta between 0 and 1, and K and w above 0", sh.Theta, sh.K, sh.W)
 	}
 	theta := decimal(sh.Theta)
 	divisor := new(big.Rat).Sub(big.NewRat(1, 1), theta)
 	alpha := theta.Mul(theta, decimal(sh.K)).Quo(theta, divisor.Mul(divisor, decimal(sh.W)))
 	if alpha.Cmp(big.NewRat(maxInhibition, 1)) > 0 {
-		return nil, fault.Input("--shunting %v,%v,%v gives an inhibition above %d: lower K", sh.Theta, sh.K, sh.W, maxInhibition)
+		return nil, fault.Input("{Shunting} %v,%v,%v gives an inhibition above %d: lower K", sh.Theta, sh.K, sh.W, maxInhibition)
 	}
 	return alpha, nil
 }
@@ -187,13 +187,13 @@ func targetAlpha(r float64, in *model.Inhibition) (*big.Rat, error) {
 	alpha := t.Inhibition(r)
 	switch {
 	case !(r > 0 && r < 1):
-		return nil, fault.Input("--target-activity is %v: it is a share of the neurons, between 0 and 1", r)
+		return nil, fault.Input("{TargetActivity} is %v: it is a share of the neurons, between 0 and 1", r)
 	case t.P == 0 || t.P == 1:
-		return nil, fault.Input("--target-activity cannot be met when all neurons have the same inputs, and so act alike: change the connections")
+		return nil, fault.Input("{TargetActivity} cannot be met when all neurons have the same inputs, and so act alike: change the connections")
 	case r > t.MostActivity():
-		return nil, fault.Input("--target-activity is %v: with a fixed fan-in a network saturates above %.2f, so ask for less", r, t.MostActivity())
+		return nil, fault.Input("{TargetActivity} is %v: with a fixed fan-in a network saturates above %.2f, so ask for less", r, t.MostActivity())
 	case !(alpha > 0 && alpha <= 1):
-		return nil, fault.Input("--target-activity %v needs an inhibition of %.3g by eq. 11, which is outside 0 to 1: ask for an activity nearer 0.5, or raise --size", r, alpha)
+		return nil, fault.Input("{TargetActivity} %v needs an inhibition of %.3g by eq. 11, which is outside 0 to 1: ask for an activity nearer 0.5, or raise {N}", r, alpha)
 	}
 	rounded, _ := new(big.Rat).SetString(strconv.FormatFloat(alpha, 'e', 5, 64))
 	return rounded, nil

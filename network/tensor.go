@@ -10,14 +10,14 @@ import (
 )
 
 // finite returns the entries of a real tensor in row-major order. They may be the tensor's own.
-func finite(flag string, t tensor.Tensor) ([]float64, error) {
+func finite(field fault.Term, t tensor.Tensor) ([]float64, error) {
 	values, ok := t.Data().([]float64)
 	if !ok || t.RequiresIterator() || !t.DataOrder().IsRowMajor() || len(values) != t.Size() {
 		values = make([]float64, t.Size())
 		for k := range values {
 			entry, err := t.At(coordinates(t.Shape(), k)...)
 			if err != nil {
-				return nil, fault.Input("%s cannot be read: %v", flag, err)
+				return nil, fault.Input("%s cannot be read: %v", field, err)
 			}
 			switch v := reflect.ValueOf(entry); {
 			case v.CanFloat():
@@ -27,13 +27,13 @@ func finite(flag string, t tensor.Tensor) ([]float64, error) {
 			case v.CanUint() && v.Uint() <= 1<<53:
 				values[k] = float64(v.Uint())
 			default:
-				return nil, fault.Input("%s holds the %T %v: use floats, or integers up to 2^53", flag, entry, entry)
+				return nil, fault.Input("%s holds the %T %v: use floats, or integers up to 2^53", field, entry, entry)
 			}
 		}
 	}
 	for k, v := range values {
 		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return nil, fault.Input("%s holds %v at %v, counting from 0: every entry must be finite", flag, v, coordinates(t.Shape(), k))
+			return nil, fault.Input("%s holds %v at %v, counting from 0: every entry must be finite", field, v, coordinates(t.Shape(), k))
 		}
 	}
 	return values, nil

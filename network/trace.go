@@ -42,7 +42,7 @@ func (n *Network) Trace(ctx context.Context, from State) iter.Seq2[Point, error]
 	return func(yield func(Point, error) bool) {
 		m := n.model
 		if from.Len() != m.N {
-			yield(Point{}, fault.Input("--from has %d digits for %d neurons: give one for each", from.Len(), m.N))
+			yield(Point{}, fault.Input("{the start} has %d digits for %d neurons: give one for each", from.Len(), m.N))
 			return
 		}
 		if m.Inhibition != nil {

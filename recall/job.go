@@ -98,11 +98,11 @@ func newPlan(job Job) (*plan, error) {
 	case err != nil:
 		return nil, err
 	case m.Patterns.Count == 0:
-		return nil, fault.Input("recall needs stored patterns: give --patterns, --load, --patterns-file or --kappa")
+		return nil, fault.Input("recall needs stored patterns: give {Patterns}, {Load}, {Stored} or {Kappa}")
 	case len(job.Overlaps) == 0:
-		return nil, fault.Input("--overlap is empty: give at least one overlap")
+		return nil, fault.Input("{Overlaps} is empty: give at least one overlap")
 	case !(job.Threshold > 0 && job.Threshold <= 1):
-		return nil, fault.Input("--recall-threshold is %v: it is an overlap, above 0 and at most 1", job.Threshold)
+		return nil, fault.Input("{Job.Threshold} is %v: it is an overlap, above 0 and at most 1", job.Threshold)
 	}
 	p := &plan{Job: job, model: m}
 	if p.tier, err = simd.Capped(""); err != nil {
@@ -110,7 +110,7 @@ func newPlan(job Job) (*plan, error) {
 	}
 	for _, m0 := range job.Overlaps {
 		if !(math.Abs(m0) <= 1) {
-			return nil, fault.Input("--overlap is %v: it must lie from -1 to 1", m0)
+			return nil, fault.Input("{Overlaps} is %v: it must lie from -1 to 1", m0)
 		}
 		p.flips = append(p.flips, flipsAt(m.N, m0))
 	}
@@ -118,22 +118,22 @@ func newPlan(job Job) (*plan, error) {
 	slices.Reverse(p.flips)
 	p.flips = slices.Compact(p.flips)
 	if job.Starts < 1 || job.Starts > 1<<32/int64(len(p.flips)) {
-		return nil, fault.Input("--starts is %d: times the %d overlaps it must be from 1 to 2^32", job.Starts, len(p.flips))
+		return nil, fault.Input("{Starts} is %d: times the %d overlaps it must be from 1 to 2^32", job.Starts, len(p.flips))
 	}
 	return p, p.checkTarget()
 }
 
 func (p *plan) checkTarget() error {
-	flag := "--pattern"
+	field := fault.Term("Target")
 	if len(p.Target) > 1 {
-		flag = "--mixture"
+		field = "the mixture in Target"
 	}
 	for k, mu := range p.Target {
 		if count := p.model.Patterns.Count; mu < 0 || mu >= count {
-			return fault.Input("%s names pattern %d: the patterns are numbered from 0 to %d", flag, mu, count-1)
+			return fault.Input("%s names pattern %d: the patterns are numbered from 0 to %d", field, mu, count-1)
 		}
 		if slices.Contains(p.Target[:k], mu) {
-			return fault.Input("%s names pattern %d twice: name each once", flag, mu)
+			return fault.Input("%s names pattern %d twice: name each once", field, mu)
 		}
 	}
 	return nil

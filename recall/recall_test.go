@@ -170,14 +170,14 @@ func TestCancellationKeepsFinishedRuns(t *testing.T) {
 
 func TestBadJobsAreRefused(t *testing.T) {
 	for flag, spoil := range map[string]func(*Job){
-		"--patterns":         func(j *Job) { j.Spec.Patterns = 0 },
-		"--overlap is empty": func(j *Job) { j.Overlaps = nil },
-		"--overlap is NaN":   func(j *Job) { j.Overlaps = []float64{math.NaN()} },
-		"--recall-threshold": func(j *Job) { j.Threshold = 1.5 },
-		"--starts":           func(j *Job) { j.Starts = 1 << 32 },
-		"--replicas":         func(j *Job) { j.Replicas = 0 },
-		"--pattern names":    func(j *Job) { j.Target = []int{3} },
-		"twice":              func(j *Job) { j.Target = []int{1, 2, 1} },
+		"Patterns":          func(j *Job) { j.Spec.Patterns = 0 },
+		"Overlaps is empty": func(j *Job) { j.Overlaps = nil },
+		"Overlaps is NaN":   func(j *Job) { j.Overlaps = []float64{math.NaN()} },
+		"Job.Threshold":     func(j *Job) { j.Threshold = 1.5 },
+		"Starts":            func(j *Job) { j.Starts = 1 << 32 },
+		"Replicas":          func(j *Job) { j.Replicas = 0 },
+		"Target names":      func(j *Job) { j.Target = []int{3} },
+		"twice":             func(j *Job) { j.Target = []int{1, 2, 1} },
 	} {
 		job := Job{Spec: network.Spec{N: 20, Patterns: 3}, Replicas: 1, Overlaps: []float64{0.5, 1}}
 		spoil(&job)

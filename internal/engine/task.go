@@ -34,15 +34,15 @@ func NewTask(job ensemble.Job) (*Task, error) {
 	case err != nil:
 		return nil, err
 	case job.Replicas < 1 || job.Replicas > philox.MaxReplicas:
-		return nil, fault.Input("--replicas is %d: it must be from 1 to 2^40", job.Replicas)
+		return nil, fault.Input("{Replicas} is %d: it must be from 1 to 2^40", job.Replicas)
 	case job.Starts < 1 || job.Starts > maxStarts:
-		return nil, fault.Input("--starts is %d: it must be from 1 to 2^32", job.Starts)
+		return nil, fault.Input("{Starts} is %d: it must be from 1 to 2^32", job.Starts)
 	case job.Replicas > maxRuns/job.Starts:
-		return nil, fault.Input("--replicas times --starts is over 1e15 runs: lower one of them")
+		return nil, fault.Input("{Replicas} times {Starts} is over 1e15 runs: lower one of them")
 	case job.MaxSteps < 1 || job.MaxSteps > maxSteps:
-		return nil, fault.Input("--max-steps is %d: it must be from 1 to 1e14", job.MaxSteps)
+		return nil, fault.Input("{MaxSteps} is %d: it must be from 1 to 1e14", job.MaxSteps)
 	case job.From.Len() != 0 && job.From.Len() != m.N:
-		return nil, fault.Input("--from has %d digits for %d neurons: give one for each", job.From.Len(), m.N)
+		return nil, fault.Input("{From} has %d digits for %d neurons: give one for each", job.From.Len(), m.N)
 	}
 	if err := observeInhibited(&job, m); err != nil {
 		return nil, err
@@ -110,7 +110,7 @@ func observeInhibited(job *ensemble.Job, m *model.Model) error {
 		return nil
 	}
 	if job.Observe |= ensemble.Activity; job.Observe&ensemble.Energy != 0 {
-		return fault.Input("--observe energy has no meaning for a sparse inhibited network: leave it out")
+		return fault.Input("{Observe} energy has no meaning for a sparse inhibited network: leave it out")
 	}
 	return nil
 }

@@ -21,7 +21,7 @@ type hebb struct {
 
 func newHebb(p Params) (Source, error) {
 	if p.Eta != 0 {
-		return nil, fault.Input("--eta has no meaning for hebb couplings: --dilution d gives them the symmetry 1 - d")
+		return nil, fault.Input("{Eta} has no meaning for hebb couplings: {Dilution} d gives them the symmetry 1 - d")
 	}
 	return hebb{p.Patterns, dropBelow(p.Dilution)}, nil
 }

@@ -44,11 +44,11 @@ func newMargin(p Params) (Source, error) {
 	need, limit := learn.Bytes(p.N, p.Patterns.Count)+2*matrix.Bytes(p.N, false), machine.Memory()
 	switch {
 	case p.Eta != 0 || p.Dilution != 0:
-		return nil, fault.Input("--eta and --dilution have no meaning for margin couplings, which training sets: leave them out")
+		return nil, fault.Input("{Eta} and {Dilution} have no meaning for margin couplings, which training sets: leave them out")
 	case p.N*p.Patterns.Count > learn.MaxEntries:
-		return nil, fault.Input("--size times --patterns is over 2^29, the limit of training: lower one of them")
+		return nil, fault.Input("{N} times {Patterns} is over 2^29, the limit of training: lower one of them")
 	case need > limit:
-		return nil, fault.Input("training %d patterns of %d neurons needs %s, and %s is available: lower --patterns or --size",
+		return nil, fault.Input("training %d patterns of %d neurons needs %s, and %s is available: lower {Patterns} or {N}",
 			p.Patterns.Count, p.N, machine.Bytes(need), machine.Bytes(limit))
 	}
 	size := matrix.Bytes(p.N, false)

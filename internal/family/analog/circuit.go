@@ -89,7 +89,7 @@ func (c *Circuit) Advance(ctx context.Context, dst []float64, time float64) erro
 			return err
 		}
 		if allowed <= 0 {
-			return fault.Input("the circuit is too stiff to integrate in %d steps a time constant: lower --gain", maxTries)
+			return fault.Input("the circuit is too stiff to integrate in %d steps a time constant: lower {Analog.Gain}", maxTries)
 		}
 		h := min(c.step, left)
 		excess := c.attempt(h)

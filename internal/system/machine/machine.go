@@ -99,7 +99,7 @@ func positive(s string) (uint64, bool) {
 // Fits refuses a need of more bytes than limit. The message begins with what, such as "a matrix of".
 func Fits(what string, n int, need, limit uint64) error {
 	if need > limit {
-		return fault.Input("%s %d neurons needs %s, and %s is available: lower --size", what, n, Bytes(need), Bytes(limit))
+		return fault.Input("%s %d neurons needs %s, and %s is available: lower {N}", what, n, Bytes(need), Bytes(limit))
 	}
 	return nil
 }

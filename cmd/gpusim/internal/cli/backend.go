@@ -132,7 +132,7 @@ func (p *preferGPU) Check(task *engine.Task) error {
 	if err := p.host.Check(task); err != nil {
 		return err
 	}
-	reason, _, _ := strings.Cut(refusal.Error(), ": ") // without the remedy
+	reason, _, _ := strings.Cut(explain(refusal), ": ") // without the remedy
 	p.told.Do(func() { p.notef("using the %s where the GPU cannot serve: %s", p.host.Name(), reason) })
 	return nil
 }

@@ -67,10 +67,10 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		fmt.Fprintln(stderr, "gpusim: interrupted")
 		return exitInterrupted
 	case !a.started:
-		fmt.Fprintf(stderr, "gpusim: %s\nSee '%s --help'.\n", strings.Join(strings.Fields(err.Error()), " "), cmd.CommandPath())
+		fmt.Fprintf(stderr, "gpusim: %s\nSee '%s --help'.\n", strings.Join(strings.Fields(explain(err)), " "), cmd.CommandPath())
 		return exitUsage
 	}
-	fmt.Fprintln(stderr, "gpusim:", err)
+	fmt.Fprintln(stderr, "gpusim:", explain(err))
 	if errors.Is(err, fault.ErrInput) {
 		return exitUsage
 	}
@@ -144,13 +144,13 @@ func buildVersion() string {
 
 // warnf tells the user something that affects the results.
 func (a *app) warnf(format string, args ...any) {
-	fmt.Fprintf(a.stderr, "gpusim: warning: "+format+"\n", args...)
+	fmt.Fprintf(a.stderr, "gpusim: warning: "+format+"\n", explained(args)...)
 }
 
 // notef tells the user something that --quiet may hide.
 func (a *app) notef(format string, args ...any) {
 	if !a.quiet {
-		fmt.Fprintf(a.stderr, "gpusim: "+format+"\n", args...)
+		fmt.Fprintf(a.stderr, "gpusim: "+format+"\n", explained(args)...)
 	}
 }
 

@@ -1,0 +1,57 @@
+package cli
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/gpusim/gpusim/internal/system/fault"
+)
+
+// commandLineTerms holds the library's terms whose flags do not follow from their names.
+var commandLineTerms = map[fault.Term]string{
+	"N":                             "--size",
+	"Stored":                        "--patterns-file",
+	"Spec.Kappa":                    "--kappa-per-pattern",
+	"Overlaps":                      "--overlap",
+	"Job.Threshold":                 "--recall-threshold",
+	"Target":                        "--pattern",
+	"the mixture in Target":         "--mixture",
+	"Job.First":                     "--replica",
+	"the replica":                   "--replica",
+	"the start":                     "--from",
+	"the interval":                  "--interval",
+	"Enumerate":                     "--exact",
+	"the CPU back end":              "--backend cpu",
+	"the check on the CPU":          "--verify",
+	"gpu.Devices":                   "gpusim devices",
+	"a relaxation with many Starts": "relax --starts",
+	"a relaxation From one state":   "relax --from",
+	"a relaxation that observes the Attractor of many Starts": "'gpusim relax --starts 10000 --observe attractor'",
+	"a census": "'gpusim census --attractors'",
+}
+
+var wordBoundary = regexp.MustCompile(`([a-z])([A-Z])`)
+
+// commandLineWord returns the command line's word for a term: --max-steps for MaxSteps.
+func commandLineWord(term fault.Term) string {
+	if word, ok := commandLineTerms[term]; ok {
+		return word
+	}
+	field := string(term[strings.LastIndex(string(term), ".")+1:])
+	return "--" + strings.ToLower(wordBoundary.ReplaceAllString(field, "$1-$2"))
+}
+
+// explain returns the text of an error in terms of flags.
+func explain(err error) string { return fault.Reword(err, commandLineWord) }
+
+// explained returns a message's arguments with each error put in terms of flags.
+func explained(args []any) []any {
+	out := make([]any, len(args))
+	for i, arg := range args {
+		if err, ok := arg.(error); ok {
+			arg = explain(err)
+		}
+		out[i] = arg
+	}
+	return out
+}
