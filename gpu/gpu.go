@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
@@ -130,7 +131,7 @@ func (b *backend) Simulated() bool {
 	return slices.ContainsFunc(b.devices, device.Simulated)
 }
 
-// Check refuses a task one run of which does not fit every device.
+// Check refuses a task one run of which does not fit every device, and the host.
 func (b *backend) Check(task *engine.Task) error {
 	if len(b.devices) == 0 {
 		return errors.New("the GPU back end is closed")
@@ -141,22 +142,38 @@ func (b *backend) Check(task *engine.Task) error {
 				task.Model.N, machine.Bytes(uint64(need)), d.Ordinal, machine.Bytes(uint64(d.Memory)))
 		}
 	}
-	return nil
+	return b.checkHost(task, machine.Memory())
 }
 
+// Relax takes no run until every device is set up. If one cannot be, the error is an engine.Unstarted.
 func (b *backend) Relax(ctx context.Context, task *engine.Task, queue *engine.Queue) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	checker := startVerifier(ctx, b.verify, task, queue.Stop)
 	errs := make([]error, len(b.devices))
-	var workers sync.WaitGroup
+	var workers, settingUp sync.WaitGroup
+	var unstarted atomic.Bool
+	settingUp.Add(len(b.devices))
 	for i, d := range b.devices {
 		workers.Go(func() {
-			sample := checker.sampler(d.Ordinal)
-			err := b.work(ctx, d, task, queue, func(records []ensemble.Record) {
-				sample(records)
-				queue.Put(records)
+			sample, ready := checker.sampler(d.Ordinal), false
+			err := b.work(ctx, d, task, func(s *session) error {
+				ready = true
+				settingUp.Done()
+				if settingUp.Wait(); unstarted.Load() {
+					return nil
+				}
+				return s.drain(queue, func(records []ensemble.Record) {
+					sample(records)
+					queue.Put(records)
+				})
 			})
+			if !ready {
+				errs[i] = engine.Unstarted{Err: fmt.Errorf("device %d (%s): %w", d.Ordinal, d.Name, explain(err))}
+				unstarted.Store(true)
+				settingUp.Done()
+				return
+			}
 			if err == nil || errors.Is(err, context.Canceled) {
 				return
 			}

@@ -31,7 +31,7 @@ func (b *backend) Inspect(ctx context.Context, task *engine.Task, replica, start
 		gates, err = only.gates()
 		return err
 	})
-	return gates, states, err
+	return gates, states, explain(err)
 }
 
 // trace takes the batch's only run on a walk that marks every state.

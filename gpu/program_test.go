@@ -44,6 +44,17 @@ func TestProgramGivesTheSameOutputOnEveryBackend(t *testing.T) {
 	}
 }
 
+func TestProgramGivesTheCPUTheWorkThatADeviceCannotStart(t *testing.T) {
+	const line = " gpusim relax -n 9,12 --replicas 9 --records - --backend "
+	want, _, _ := program(t, line+"cpu", "")
+	for _, setting := range []string{"GPUSIM_SIM_FAIL_JIT=1", "GPUSIM_SIM_ALLOCATABLE=100"} {
+		got, stderr, status := program(t, setting+line+"auto", "")
+		if got != want || status != 0 || strings.Count(stderr, "where the GPU cannot start") != 1 {
+			t.Errorf("%s: status %d, %s\ngot\n%swant\n%s", setting, status, stderr, got, want)
+		}
+	}
+}
+
 func TestProgramRecallsOnTheManyStartsKernels(t *testing.T) {
 	const options = " --overlap 0.3,0.7 --starts 8 --max-steps 30 --records - --backend "
 	for kernel, model := range map[string]string{
@@ -105,6 +116,13 @@ func TestProgramSaysWhereItRunsAndWhyNot(t *testing.T) {
 		{"GPUSIM_SIM_CAPABILITY=61" + relax, "running on the cpu", 0},
 		{"GPUSIM_SIM_CAPABILITY=61" + relax + "--backend gpu", "the kernels need 7.0", 2},
 		{"GPUSIM_SIM_MEMORY=1000" + relax, "where the GPU cannot serve", 0},
+		{"GPUSIM_SIM_FAIL_JIT=1" + relax, "where the GPU cannot start: device 0", 0},
+		{"GPUSIM_SIM_FAIL_JIT=1" + relax + "--backend gpu", "CUDA_ERROR_INVALID_PTX", 1},
+		{"GPUSIM_SIM_FAIL_JIT=1" + relax + "--devices 0", "CUDA_ERROR_INVALID_PTX", 1},
+		{"GPUSIM_SIM_ALLOCATABLE=100" + relax, "CUDA_ERROR_OUT_OF_MEMORY", 0},
+		// A launch would fail, so this refusal comes before any.
+		{"GPUSIM_SIM_FAIL_LAUNCH=1 SLURM_MEM_PER_NODE=6 gpusim relax -n 1100 --eta 1 --replicas 2 --max-steps 3 --backend gpu", "--verify=false", 2},
+		{"SLURM_MEM_PER_NODE=1 gpusim relax -n 300 --eta 1 --replicas 2 --max-steps 1 --backend gpu --verify=false", "censored", 0},
 		{"GPUSIM_SIM_FAIL_LAUNCH=1" + relax, "CUDA_ERROR_LAUNCH_TIMEOUT", 1},
 		{relax + "--devices 1", "the driver shows 1", 2},
 		{relax + "--devices 0,0", "twice", 2},

@@ -14,9 +14,6 @@ import (
 	"github.com/gpusim/gpusim/kernels"
 )
 
-// stagingWords is the size of the pinned buffer through which constants and host-made networks go.
-const stagingWords = 1 << 20
-
 // session is one task on one device. It lives inside a call of the device's Do.
 type session struct {
 	sizes
@@ -32,9 +29,10 @@ type session struct {
 	observers chan *observer // nil unless analog runs are observed
 }
 
-// work runs a device's share of a task, with the largest batches that it can allocate.
-func (b *backend) work(ctx context.Context, d device, task *engine.Task, queue *engine.Queue, put func([]ensemble.Record)) error {
+// work calls use at most once, with the largest batches that a device can allocate for its share of a task.
+func (b *backend) work(ctx context.Context, d device, task *engine.Task, use func(*session) error) error {
 	s := newSizes(task, d.Info)
+	s.pinLimit = b.pinLimit(task, machine.Memory())
 	var free int64
 	if err := d.Do(func() (err error) { free, err = d.FreeMemory(); return err }); err != nil {
 		return err
@@ -43,7 +41,7 @@ func (b *backend) work(ctx context.Context, d device, task *engine.Task, queue *
 		started := false
 		err := b.inSession(ctx, d, s, c, func(s *session) error {
 			started = true
-			return s.drain(queue, put)
+			return use(s)
 		})
 		switch {
 		case started || !errors.Is(err, cuda.ErrOutOfMemory):
@@ -54,6 +52,14 @@ func (b *backend) work(ctx context.Context, d device, task *engine.Task, queue *
 	}
 }
 
+// explain adds the remedy to a failure whose name does not suggest one.
+func explain(err error) error {
+	if failure, ok := errors.AsType[*cuda.Error](err); ok && failure.Name == "CUDA_ERROR_JIT_COMPILER_NOT_FOUND" {
+		return fmt.Errorf("%w; the driver's library libnvidia-ptxjitcompiler.so.1 is missing: install it, or mount it into the container beside libcuda.so.1", err)
+	}
+	return err
+}
+
 // inSession sets a device up for a task, calls use, and frees everything.
 func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capacity, use func(*session) error) error {
 	return d.Do(func() (err error) {
@@ -62,7 +68,7 @@ func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capaci
 		if s.stepper, err = d.Kernel(kernels.PTX(s.Module), s.Kernel); err != nil {
 			return err
 		}
-		if s.staging, err = newStaging(d, int(min(stagingWords, c.networks*int64(s.network)))); err != nil {
+		if s.staging, err = newStaging(d, int(s.stagingWords(c))); err != nil {
 			return err
 		}
 		if err := s.sendConstants(); err != nil {

@@ -1,6 +1,8 @@
 package gpu
 
 import (
+	"math"
+
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
@@ -28,6 +30,7 @@ type sizes struct {
 	multiprocessors int64
 	budget          int64 // steps for each order in a launch
 	sharing         int64 // runs for each matrix
+	pinLimit        int64 // bytes of host memory that the session may pin
 
 	words, column                  int // of a state, and of a matrix's column
 	network, order, scratch, extra int
@@ -35,7 +38,7 @@ type sizes struct {
 
 func newSizes(task *engine.Task, info cuda.Info) sizes {
 	m := task.Model
-	s := sizes{task: task, multiprocessors: int64(info.Multiprocessors), sharing: task.Starts, words: state.Words(m.N)}
+	s := sizes{task: task, multiprocessors: int64(info.Multiprocessors), sharing: task.Starts, words: state.Words(m.N), pinLimit: math.MaxInt64}
 	if m.Shared {
 		s.sharing = task.Runs()
 	}
@@ -94,15 +97,16 @@ func (s sizes) busySlots() int64 {
 	return min(slots, max(1, launchBytes/s.networkBytes()))
 }
 
-// fit returns the capacity that keeps a device busy with its share of the runs, within its memory.
+// fit returns the capacity that keeps a device busy with its share of the runs, within its memory
+// and the host's.
 func (s sizes) fit(freeBytes int64, devices int) capacity {
 	c := capacity{batches: 2}
-	if s.task.Runs() == 1 || 2*s.bytes(smallest) > usable(freeBytes) {
+	if s.task.Runs() == 1 || 2*s.bytes(smallest) > usable(freeBytes) || s.pinnableSlots() < 2 {
 		c.batches = 1
 	}
 	room, tile := usable(freeBytes)/c.batches, int64(s.RunsPerBlock)
 	share := ceilDiv(s.task.Runs(), c.batches*int64(devices)*tile) * tile
-	c.slots = min(share, s.busySlots())
+	c.slots = min(share, s.busySlots(), s.pinnableSlots()/c.batches)
 	// A network stays until its slowest start ends, so there are more than full networks would need.
 	c.networks = min(c.slots, s.task.Runs()/s.sharing, 1+4*c.slots/s.sharing)
 	c.networks = max(1, min(c.networks, room/(s.networkBytes()+min(s.sharing, c.slots)*s.slotBytes())))

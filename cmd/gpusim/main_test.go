@@ -12,6 +12,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/gpusim/gpusim/cmd/gpusim/internal/sibling"
 )
 
 // These tests need a real process, so the test binary stands in for the program.
@@ -63,14 +65,26 @@ func (p *process) finish() (stdout string, status int) {
 	return string(text), p.ProcessState.ExitCode()
 }
 
-func TestSuccessSaysOnlyWhichBackEndWasPicked(t *testing.T) {
+func TestSuccessSaysOnlyWhyAnExpectedGPUIsNotUsed(t *testing.T) {
 	for flags, notes := range map[string]int{"": 1, "--quiet": 0, "--backend cpu": 0} {
-		p := start(t, "", "relax -n 8:16:4 --eta 0.34,0.6 --replicas 50 "+flags)
+		p := start(t, "", "relax -n 8:16:4 --eta 0.34,0.6 --replicas 50 "+flags, "CUDA_VISIBLE_DEVICES=0")
 		stdout, status := p.finish()
 		stderr := p.stderr.String()
 		if status != 0 || !strings.Contains(stdout, "transient") ||
 			strings.Count(stderr, "\n") != notes || strings.Count(stderr, "running on the cpu") != notes {
 			t.Errorf("%q: status %d, stdout %q, stderr %q", flags, status, stdout, stderr)
+		}
+	}
+}
+
+func TestNothingIsSaidOfGPUsWhereThereIsNoDriver(t *testing.T) {
+	if sibling.GPUExpected() {
+		t.Skip("this machine has a driver")
+	}
+	for _, command := range []string{"relax -n 8 --replicas 5", "recall -n 20 --patterns 2 --overlap 0.8"} {
+		p := start(t, "", command)
+		if _, status := p.finish(); status != 0 || p.stderr.String() != "" {
+			t.Errorf("%s: status %d, stderr %q", command, status, &p.stderr)
 		}
 	}
 }

@@ -81,13 +81,15 @@ func (e *execution) open() (ensemble.Backend, error) {
 	case err != nil && (named || e.backend == "gpu"):
 		return nil, err
 	case err != nil:
-		e.notef("running on the %s: %v", host.Name(), cmp.Or(e.absent, err))
+		if e.absent == nil || sibling.GPUExpected() {
+			e.notef("running on the %s: %v", host.Name(), cmp.Or(e.absent, err))
+		}
 		return host, nil
 	case e.backend == "gpu":
 		return device, nil
 	}
 	e.notef("running on the %s", device.Name())
-	return engine.BackendOf(&preferGPU{Engine: engine.Of(device), host: engine.Of(host), notef: e.notef}), nil
+	return engine.BackendOf(&preferGPU{Engine: engine.Of(device), host: engine.Of(host), named: named, notef: e.notef}), nil
 }
 
 func (e *execution) openGPU() (gpu.Backend, error) {
@@ -116,12 +118,14 @@ func (e *execution) notef(format string, args ...any) {
 	(&app{stderr: e.cmd.ErrOrStderr(), quiet: quiet}).notef(format, args...)
 }
 
-// preferGPU gives the CPU the tasks that the GPU refuses.
+// preferGPU gives the CPU the tasks that the GPU refuses, and those for which it cannot be set up.
 type preferGPU struct {
 	engine.Engine
-	host  engine.Engine
-	notef func(string, ...any)
-	told  sync.Once
+	host   engine.Engine
+	named  bool // --devices asks for these devices, so one that does not work is an error
+	warned sync.Once
+	notef  func(string, ...any)
+	told   sync.Once
 }
 
 func (p *preferGPU) Check(task *engine.Task) error {
@@ -141,7 +145,13 @@ func (p *preferGPU) Relax(ctx context.Context, task *engine.Task, queue *engine.
 	if p.Engine.Check(task) != nil {
 		return p.host.Relax(ctx, task, queue)
 	}
-	return p.Engine.Relax(ctx, task, queue)
+	// Each task tries the GPU afresh: a smaller one may fit, and another program may have ended.
+	err := p.Engine.Relax(ctx, task, queue)
+	if _, ok := errors.AsType[engine.Unstarted](err); !ok || p.named || p.host.Check(task) != nil {
+		return err
+	}
+	p.warned.Do(func() { p.notef("using the %s where the GPU cannot start: %v", p.host.Name(), err) })
+	return p.host.Relax(ctx, task, queue)
 }
 
 // deviceChoice is the value of --devices. Nil stands for all.

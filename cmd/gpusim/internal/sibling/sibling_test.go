@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/fstest"
 )
 
 func TestEachRefusalNamesItsRemedy(t *testing.T) {
@@ -30,6 +31,26 @@ func TestEachRefusalNamesItsRemedy(t *testing.T) {
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}
+
+func TestAGPUIsExpectedOnlyWithADriverOrARequest(t *testing.T) {
+	for _, c := range []struct {
+		file, text, variable, value string
+		want                        bool
+	}{
+		{"etc/ld.so.cache", "libc.so.6\x00libcudart.so.12\x00", "LD_LIBRARY_PATH", "/opt/lib", false},
+		{"etc/ld.so.cache", "libc.so.6\x00libcuda.so.1\x00", "", "", true},
+		{"opt/lib/libcuda.so.1", "", "LD_LIBRARY_PATH", "/usr/lib:/opt/lib/", true},
+		{"opt/lib/libcuda.so.1", "", "", "", false},
+		{"proc/driver/nvidia/version", "", "", "", true},
+		{"dev/nvidiactl", "", "", "", true},
+		{"dev/null", "", "CUDA_VISIBLE_DEVICES", "0", true},
+	} {
+		getenv := func(name string) string { return map[string]string{c.variable: c.value}[name] }
+		if got := gpuExpected(fstest.MapFS{c.file: {Data: []byte(c.text)}}, getenv); got != c.want {
+			t.Errorf("%+v: got %v", c, got)
 		}
 	}
 }
