@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	ossignal "os/signal"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -103,7 +104,10 @@ func TestEnvironmentIsCheckedBeforeWork(t *testing.T) {
 }
 
 func TestSignalsGivePartialResults(t *testing.T) {
-	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
+	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
+		if ossignal.Ignored(signal) { // as under nohup, and then the program inherits that
+			continue
+		}
 		p := start(t, "", "relax -n 8 --replicas 1e12 --records -")
 		p.working(t)
 		if err := p.Process.Signal(signal); err != nil {

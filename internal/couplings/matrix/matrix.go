@@ -1,7 +1,11 @@
 // Package matrix stores square integer matrices by columns, padded for vector units.
 package matrix
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/gpusim/gpusim/internal/system/machine"
+)
 
 // MaxN is the greatest number of neurons.
 const MaxN = 1 << 16
@@ -78,6 +82,7 @@ func Aligned[T uint8 | int16 | uint16 | int32 | uint32 | int64 | uint64 | float3
 		align = hugePage
 	}
 	size = (size + align) &^ (align - 1)
+	machine.MakeRoom(uint64(size))
 	raw := make([]byte, size+align)
 	raw = raw[-uintptr(unsafe.Pointer(&raw[0]))&uintptr(align-1):][:size]
 	if align == hugePage {

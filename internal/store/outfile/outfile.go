@@ -2,7 +2,6 @@
 package outfile
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -19,6 +18,7 @@ type File struct {
 	path   string // as the user gave it
 	target string // where Commit renames to; empty for a stream
 	file   *os.File
+	unlock func() // of the temporary file; nil for a stream
 	done   bool
 }
 
@@ -66,7 +66,8 @@ func (f *File) open() (err error) {
 	}
 	f.target = followLinks(f.path)
 	dir, _ := filepath.Split(f.target)
-	if f.file, err = os.OpenFile(dir+".gpusim-"+rand.Text()[:10]+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+	RemoveAbandoned(dir+".", false)
+	if f.file, f.unlock, err = createTemporary(dir); err != nil {
 		return err
 	}
 	if old != nil {
@@ -121,7 +122,11 @@ func (f *File) Commit() error {
 		return f.describe(err)
 	}
 	if err := os.Rename(f.file.Name(), f.target); err != nil {
-		return fmt.Errorf("%w; the output is kept in %s", f.describe(errors.Unwrap(err)), f.file.Name())
+		kept := strings.TrimSuffix(f.file.Name(), temporarySuffix) + ".kept" // which no later command removes
+		if os.Rename(f.file.Name(), kept) != nil {
+			kept = f.file.Name()
+		}
+		return fmt.Errorf("%w; the output is kept in %s", f.describe(errors.Unwrap(err)), kept)
 	}
 	return nil
 }
@@ -131,6 +136,9 @@ func (f *File) Discard() {
 	if !f.done {
 		_ = f.close()
 		f.remove()
+	}
+	if f.unlock != nil {
+		f.unlock()
 	}
 }
 

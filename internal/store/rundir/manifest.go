@@ -35,6 +35,7 @@ const (
 	JournalDir   = "journal"
 	inputsDir    = "inputs"
 	reportFile   = "report.html"
+	figuresDir   = "figures"
 	lockFile     = ".lock"
 )
 

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
 
 	"github.com/gofrs/flock"
 
@@ -31,7 +32,7 @@ func Reserved(name string) bool {
 	ending := filepath.Ext(name)
 	_, isTable := tables[name[:len(name)-len(ending)]]
 	return isTable && (ending == ".csv" || ending == ".parquet") ||
-		slices.Contains([]string{ManifestFile, SummaryFile, JournalDir, inputsDir, reportFile, "figures"}, name)
+		slices.Contains([]string{ManifestFile, SummaryFile, JournalDir, inputsDir, reportFile, figuresDir}, name)
 }
 
 // TableFile returns the name of a table's file, or "" for a table that directories do not keep.
@@ -97,8 +98,10 @@ type Writer struct {
 }
 
 // Lock takes a directory, which it makes if need be, and checks it. Nothing in it changes before Begin.
+// If the directory cannot be written but already holds all that is wanted, the Writer is ReadOnly.
 func Lock(ctx context.Context, path string, want Manifest) (*Writer, error) {
-	if _, err := Admit(path, want); err != nil {
+	admitted, err := Admit(path, want)
+	if err != nil {
 		return nil, err
 	}
 	if err := os.MkdirAll(path, 0o777); err != nil {
@@ -109,6 +112,8 @@ func Lock(ctx context.Context, path string, want Manifest) (*Writer, error) {
 	locked, err := w.lock.TryLock()
 	switch {
 	case errors.Is(err, errors.ErrUnsupported):
+	case (errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)) && admitted.Current():
+		return &Writer{Dir: admitted}, admitted.verify(ctx)
 	case err != nil:
 		return nil, fault.Input("cannot lock --out %s: %w; choose another directory", path, err)
 	case !locked:
@@ -126,16 +131,26 @@ func Lock(ctx context.Context, path string, want Manifest) (*Writer, error) {
 }
 
 // Unlock gives the directory up. So does the end of the process, however it comes.
-func (w *Writer) Unlock() { _ = w.lock.Close() }
+func (w *Writer) Unlock() {
+	if !w.ReadOnly() {
+		_ = w.lock.Close()
+	}
+}
+
+// ReadOnly reports that the directory is not locked, and must stay as it is.
+func (w *Writer) ReadOnly() bool { return w.lock == nil }
 
 // Current reports whether the tables are already those that the manifest asks for.
 func (d *Dir) Current() bool { return d.Intact() && d.Files[d.TableFile("records")] != "" }
 
 // Begin saves the manifest, unless there is nothing to do, and the copies of the inputs.
 func (w *Writer) Begin(ctx context.Context) error {
+	if w.ReadOnly() {
+		return nil
+	}
 	if exists(w.File(ManifestFile)) {
-		for _, dir := range []string{".", JournalDir, inputsDir} {
-			outfile.Sweep(w.File(dir))
+		for _, dir := range []string{".", JournalDir, inputsDir, figuresDir} {
+			outfile.RemoveAbandoned(w.File(dir), true)
 		}
 	}
 	// An extension that is given up leaves its extent in the manifest, and perhaps in the report.

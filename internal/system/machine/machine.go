@@ -1,5 +1,5 @@
 // Package machine reports what this process may use: memory, threads and the
-// processor, within the limits that containers and Slurm set.
+// processor, within the limits that containers, Slurm and ulimit set.
 package machine
 
 import (
@@ -28,9 +28,9 @@ var memory = sync.OnceValue(func() uint64 {
 	return min(available, slurmMemory(os.Getenv), math.MaxInt)
 })
 
-// Memory returns the bytes that this process may use: the memory available at
-// the first call, capped by control groups and by a Slurm allocation.
-func Memory() uint64 { return memory() }
+// Memory returns the bytes that this process may use: the memory available at the first call,
+// capped by control groups, by a Slurm allocation and by the limits of ulimit -v and -d.
+func Memory() uint64 { return min(memory(), heapShare(addressRoom(), oneSize.Load())) }
 
 // Threads returns how many threads can run at once: GOMAXPROCS, which follows
 // CPU affinity and control groups, capped by a Slurm allocation.

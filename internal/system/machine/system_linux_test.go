@@ -36,3 +36,25 @@ func TestLinuxMemory(t *testing.T) {
 		}
 	}
 }
+
+func TestLinuxAddressRoom(t *testing.T) {
+	for _, c := range []struct {
+		space, data string
+		want        uint64
+	}{
+		{"unlimited", "unlimited", unlimited},
+		{"4096000", "unlimited", 3000 << 10},
+		{"unlimited", "4096000", 3900 << 10},
+		{"4096000", "204800", 100 << 10},
+		{"1024", "unlimited", 0},
+	} {
+		root := fstest.MapFS{
+			"proc/self/status": {Data: []byte("VmPeak:\t 2000 kB\nVmSize:\t 1000 kB\nVmData:\t  100 kB\n")},
+			"proc/self/limits": {Data: []byte("Limit  Soft Limit  Hard Limit  Units\nMax data size  " + c.data +
+				"  unlimited  bytes\nMax stack size  8  unlimited  bytes\nMax address space  " + c.space + "  unlimited  bytes\n")},
+		}
+		if got := linuxAddressRoom(root); got != c.want {
+			t.Errorf("ulimit -v %s -d %s: got %d, want %d", c.space, c.data, got, c.want)
+		}
+	}
+}

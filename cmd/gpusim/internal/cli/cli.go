@@ -11,7 +11,6 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
-	"runtime/debug"
 	"strings"
 	"syscall"
 	"time"
@@ -31,9 +30,6 @@ const (
 	exitInterrupted = 130
 )
 
-// version can be set by the linker; otherwise it comes from the build's own record.
-var version string
-
 // An app is one invocation of the program.
 type app struct {
 	args           []string // without the program's name
@@ -47,10 +43,15 @@ type app struct {
 func Main() int {
 	// With SIGPIPE caught, a closed pipe is a write error, and temporary files are cleaned up.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	defer stop()
 	// A later signal kills at once. Tools such as timeout send the first one twice.
 	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })
+	machine.LimitGarbage()
 	return Run(ctx, os.Args[1:], os.Stdout, os.Stderr)
 }
 
@@ -86,7 +87,7 @@ The same flags and seed give the same records on every machine and back end.`,
 		Example: `  gpusim relax -n 16:64:8 --eta 0.34,0.6 --replicas 1000
   gpusim trace -n 24 --eta 0.5 --steps 20
   gpusim help relax`,
-		Version:       fmt.Sprintf("%s (%s, %s/%s)", buildVersion(), runtime.Version(), runtime.GOOS, runtime.GOARCH),
+		Version:       versionText(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
@@ -94,7 +95,7 @@ The same flags and seed give the same records on every machine and back end.`,
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetUsageTemplate(usageTemplate)
-	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "show no progress bar and no notes; warnings remain")
+	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "show no progress and no notes; warnings remain")
 	for _, build := range commands() {
 		cmd := build(a)
 		run := cmd.RunE
@@ -129,17 +130,6 @@ func noArguments(_ *cobra.Command, args []string) error {
 		return fmt.Errorf("unexpected argument %q; values follow their flags, and lists have commas but no spaces", args[0])
 	}
 	return nil
-}
-
-// buildVersion returns the release, or the module version that Go derived from the commit.
-func buildVersion() string {
-	if version != "" {
-		return version
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }
 
 // warnf tells the user something that affects the results.

@@ -136,6 +136,8 @@ func (l *ledger[R]) conclude(ctx context.Context, outcome error, print func(*out
 		err = l.finish(ctx, print)
 	}
 	switch {
+	case errors.Is(err, context.Canceled) && l.computed == 0:
+		l.out.notef("no new run had finished, so %s holds no more than before", l.path)
 	case errors.Is(err, context.Canceled):
 		l.out.notef("%d more runs are saved in %s, and the same command resumes", l.computed, l.path)
 	case err != nil && !errors.Is(err, fault.ErrInput):

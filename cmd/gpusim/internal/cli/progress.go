@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -16,9 +17,13 @@ const (
 	progressDelay = 300 * time.Millisecond // quicker jobs show no bar
 	progressTick  = 100 * time.Millisecond
 	progressScale = 1000
+
+	// Where there is no terminal, a line is written at this interval, and after a stage this long.
+	logInterval = time.Minute
+	longStage   = 10 * time.Second
 )
 
-// A progress is a bar on stderr, shown only on a terminal. A job has one or more
+// A progress is a bar on stderr, or plain lines if that is no terminal. A job has one or more
 // stages, such as the cells of a sweep. These can differ in cost a millionfold,
 // so the time left is that of the current stage, and the whole job's is a rough guess.
 type progress struct {
@@ -27,6 +32,8 @@ type progress struct {
 	begun  atomic.Int64
 	stages int
 	stop   func() // erases the bar; call it before printing, as often as is convenient
+	// log writes a plain line. It is nil if there is a bar, or nothing is shown.
+	log func(line string)
 }
 
 type stage struct {
@@ -34,6 +41,7 @@ type stage struct {
 	total       int64
 	done        atomic.Int64
 	began       time.Time
+	steps, rows atomic.Int64 // taken and trained, which show that long runs are at work
 
 	before, after int // stages; after is 0 if unknown
 	jobBegan      time.Time
@@ -43,12 +51,27 @@ type stage struct {
 func (a *app) startProgress() *progress {
 	p := &progress{stop: func() {}, began: time.Now()}
 	p.stage.Store(&stage{began: p.began})
-	if f, ok := a.stderr.(*os.File); ok && !a.quiet && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
-		var wg sync.WaitGroup
-		quit := make(chan struct{})
-		wg.Go(func() { p.draw(f, quit) })
-		p.stop = sync.OnceFunc(func() { close(quit); wg.Wait() })
+	if a.quiet {
+		return p
 	}
+	var wg sync.WaitGroup
+	quit := make(chan struct{})
+	if f, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
+		wg.Go(func() { p.draw(f, quit) })
+	} else {
+		var mu sync.Mutex
+		p.log = func(line string) {
+			mu.Lock()
+			defer mu.Unlock()
+			a.notef("%s", line)
+		}
+		wg.Go(func() { p.logEvery(logInterval, quit) })
+	}
+	p.stop = sync.OnceFunc(func() {
+		close(quit)
+		wg.Wait()
+		p.logEnd()
+	})
 	return p
 }
 
@@ -57,6 +80,7 @@ func (p *progress) expect(stages int) { p.stages = stages }
 
 // begin starts a stage of total units. With a total of 0, only the time spent is shown.
 func (p *progress) begin(label, unit string, total int64) {
+	p.logEnd()
 	before := int(p.begun.Add(1) - 1)
 	p.stage.Store(&stage{
 		label: label, unit: unit, total: total, began: time.Now(),
@@ -67,6 +91,42 @@ func (p *progress) begin(label, unit string, total int64) {
 // set and add record the units done. They are cheap, and safe from any goroutine.
 func (p *progress) set(done int64) { p.stage.Load().done.Store(done) }
 func (p *progress) add(n int64)    { p.stage.Load().done.Add(n) }
+
+// addWork records steps taken and rows trained, likewise.
+func (p *progress) addWork(steps, rows int64) {
+	s := p.stage.Load()
+	s.steps.Add(steps)
+	s.rows.Add(rows)
+}
+
+func (p *progress) logEvery(interval time.Duration, quit <-chan struct{}) {
+	ticker := time.NewTicker(interval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-quit:
+			return
+		case <-ticker.C:
+			s := p.stage.Load()
+			p.log(s.labelled(s.status(time.Now())))
+		}
+	}
+}
+
+// logEnd reports the current stage, if it was long and is finished.
+func (p *progress) logEnd() {
+	s := p.stage.Load()
+	if spent := time.Since(s.began); p.log != nil && spent >= longStage && s.total > 0 && s.done.Load() >= s.total {
+		p.log(s.labelled(fmt.Sprintf("%d/%[1]d %s, done in %s", s.total, s.unit, clock(spent.Seconds()))))
+	}
+}
+
+func (s *stage) labelled(text string) string {
+	if label := strings.TrimSpace(s.label); label != "" {
+		return label + ": " + text
+	}
+	return text
+}
 
 func (p *progress) draw(terminal *os.File, quit <-chan struct{}) {
 	select {
@@ -112,6 +172,14 @@ func (s *stage) ownStatus(now time.Time) string {
 		return clock(spent)
 	}
 	count := fmt.Sprintf("%d/%d %s", done, s.total, s.unit)
+	if float64(done) < spent { // runs end less than once a second, so their count alone would seem stuck
+		if rows := s.rows.Load(); rows > 0 {
+			count += ", " + counted(rows, "row") + " trained"
+		}
+		if steps := s.steps.Load(); steps > 0 {
+			count += ", " + counted(steps, "step")
+		}
+	}
 	if done == 0 || spent < progressDelay.Seconds() {
 		return count + ", " + clock(spent) + " so far"
 	}

@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -30,5 +32,32 @@ func TestTimeLeftInASweep(t *testing.T) {
 	s.done.Store(50)
 	if got, want := s.status(now), "50/100 runs, 5s left; sweep ~35s"; got != want {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestALogGetsPlainLines(t *testing.T) {
+	for quiet, want := range map[bool]string{true: "", false: `gpusim: cell 2: 0/2 runs, 40 rows trained, 59s so far
+gpusim: cell 2: 1/2 runs, 40 rows trained, 7000 steps, 1m59s left
+gpusim: cell 2: 2/2 runs, done in 2m20s
+`} {
+		synctest.Test(t, func(t *testing.T) { // its clock is simulated
+			var log strings.Builder
+			bar := (&app{stderr: &log, quiet: quiet}).startProgress()
+			bar.begin("cell 1", "runs", 5)
+			time.Sleep(time.Second)
+			bar.add(5)
+			bar.begin("cell 2", "runs", 2)
+			bar.addWork(0, 40)
+			time.Sleep(70 * time.Second)
+			bar.add(1)
+			bar.addWork(7000, 0)
+			time.Sleep(70 * time.Second)
+			bar.add(1)
+			bar.begin("cell 3", "runs", 2) // is stopped, and so is not called done
+			time.Sleep(20 * time.Second)
+			if bar.stop(); log.String() != want {
+				t.Errorf("got\n%s\nwant\n%s", &log, want)
+			}
+		})
 	}
 }

@@ -52,7 +52,7 @@ func (p *pictures[R]) reports() bool {
 		return p.plot == nil
 	default:
 		_, err := os.Stat(k.dir.File(report.PageName))
-		return k.staged != nil || err != nil
+		return k.staged != nil || err != nil && !k.dir.ReadOnly()
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/values"
 	"github.com/gpusim/gpusim/internal/store/table"
 	"github.com/gpusim/gpusim/internal/system/fault"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // maxCells bounds a sweep, all of whose cells are checked and held in memory.
@@ -85,6 +86,7 @@ func (m *modelOptions) given(s *setting) bool {
 // sweep reads the model's files and lists the cells. It checks that every flag has a
 // meaning; check the values with sweep.check before any work.
 func (m *modelOptions) sweep(ctx context.Context) (sweep, error) {
+	machine.ExpectOneSize(!slices.ContainsFunc(m.settings, func(s *setting) bool { return s.list.Len() > 1 && s.name == "size" }))
 	s, err := interruptible(ctx, m.list)
 	if err != nil {
 		return s, err
