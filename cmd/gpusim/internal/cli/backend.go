@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 	"sync"
@@ -12,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/sibling"
+	"github.com/gpusim/gpusim/cmd/gpusim/internal/slurm"
 	"github.com/gpusim/gpusim/cpu"
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/gpu"
@@ -55,8 +57,12 @@ func addThreadsFlag(cmd *cobra.Command, threads *int) {
 }
 
 // reachGPU returns nil in a program that links the driver. Any other program becomes that one, and
-// starts its command line again, or else returns the reason why it cannot.
+// starts its command line again, or else returns the reason why it cannot. No program may use a GPU
+// in a Slurm job that has none.
 func reachGPU(ctx context.Context) error {
+	if slurm.JobHasNoGPU(os.Getenv) {
+		return errors.New("this Slurm job was given no GPU; ask for one with --gpus, or set CUDA_VISIBLE_DEVICES where Slurm does not manage GPUs")
+	}
 	if cuda.Built {
 		return nil
 	}

@@ -4,19 +4,23 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"regexp"
 	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/slurm"
+	"github.com/gpusim/gpusim/cmd/gpusim/internal/values"
 	"github.com/gpusim/gpusim/internal/store/runset"
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 type submitOptions struct {
 	*app
-	shards, cpus, gpus int64
+	shards, cpus int64
+	gpus         []string // the --gres that --gpus stands for
 	// These are options for sbatch: those of all jobs, and those of the merge alone.
 	common, merge []string
 	dryRun        bool
@@ -27,7 +31,7 @@ func submitCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "submit --shards M [flags] -- COMMAND [flags] --out DIR",
 		Short: "Run a study on a Slurm cluster",
-		Long: `Submit a relax, census or recall as a job array with one task for each shard, and a job
+		Long: `Submit a relax, census or recall as job arrays with one task for each shard, and a job
 that merges them into --out. Submitting again runs only the shards that are neither
 finished nor in the queue.`,
 		Example: `  gpusim submit --shards 64 --cpus 8 --time 4:00:00 -- relax -n 48:80:8 --replicas 1e5 --out study
@@ -43,7 +47,7 @@ finished nor in the queue.`,
 	section(cmd, "Jobs", func() {
 		countFlag(cmd, &o.shards, "shards", 1, "tasks among which the study is shared")
 		countFlag(cmd, &o.cpus, "cpus", 1, "CPUs of each task")
-		countFlag(cmd, &o.gpus, "gpus", 0, "GPUs of each task")
+		defineFlag(cmd, "gpus", "GPUs of each task, as in 2 or a100:2", &flagValue{"[TYPE:]N", "0", o.setGPUs}, cobra.NoFileCompletions)
 		sbatchFlag(cmd, &o.common, "partition", "NAME", "--partition=", "partition of the jobs")
 		sbatchFlag(cmd, &o.common, "account", "NAME", "--account=", "account of the jobs")
 		sbatchFlag(cmd, &o.common, "time", "TIME", "--time=", "limit of each job, as in 4:00:00; a task that nears it is requeued")
@@ -53,6 +57,19 @@ finished nor in the queue.`,
 		cmd.Flags().BoolVar(&o.dryRun, "dry-run", false, "print the scripts, and submit and write nothing")
 	})
 	return cmd
+}
+
+var gpuType = regexp.MustCompile(`^([\w.+-]+:)?([^:]*)$`)
+
+func (o *submitOptions) setGPUs(text string) error {
+	m := gpuType.FindStringSubmatch(text)
+	if m != nil {
+		if count, err := values.Count(m[2]); err == nil && count >= 0 {
+			o.gpus = []string{fmt.Sprintf("--gres=gpu:%s%d", m[1], count)}
+			return nil
+		}
+	}
+	return fmt.Errorf("%q is no number of GPUs; give one such as 2, or a100:2 with their type", text)
 }
 
 // sbatchFlag defines a flag whose value, after a prefix, is an option for sbatch.
@@ -112,16 +129,23 @@ func (o *submitOptions) taskArguments(k *keeper, args []string) ([]string, error
 		}
 		return nil
 	})
-	if flags := k.out.cmd.Flags(); o.gpus > 1 && flags.Lookup("devices") != nil && !flags.Changed("devices") {
+	flags, jobs := k.out.cmd.Flags(), o.jobOptions()
+	switch backend := flags.Lookup("backend"); {
+	case flags.Lookup("devices") == nil || backend.Value.String() != "auto" && backend.Value.String() != "gpu":
+		if jobs.AsksGPU {
+			o.warnf("the tasks ask for GPUs, and this study runs on CPUs alone")
+		}
+	case jobs.AsksSeveral && !flags.Changed("devices"):
 		kept = append(kept, "--devices=all") // of those that Slurm makes visible
+	case !jobs.AsksGPU && (backend.Value.String() == "gpu" || flags.Changed("devices")):
+		o.warnf("the study needs a GPU, and the tasks ask for none; they fail unless the cluster gives them one, so add --gpus 1")
 	}
 	return kept, err
 }
 
-func (o *submitOptions) taskOptions() []string {
-	own := []string{fmt.Sprint("--cpus-per-task=", o.cpus)}
-	if o.gpus > 0 {
-		own = append(own, fmt.Sprint("--gres=gpu:", o.gpus))
-	}
-	return slices.Concat(own, o.common)
+func (o *submitOptions) jobOptions() slurm.Options {
+	jobs := slurm.Divide(slices.Concat(o.gpus, o.common), os.Getenv)
+	jobs.Tasks = slices.Insert(jobs.Tasks, 0, fmt.Sprint("--cpus-per-task=", o.cpus))
+	jobs.Merge = append(jobs.Merge, o.merge...)
+	return jobs
 }

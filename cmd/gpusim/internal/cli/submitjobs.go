@@ -23,8 +23,6 @@ import (
 const (
 	shardsPrefix = "shards-"
 	slurmDir     = "slurm"
-	taskScript   = "shards.sh"
-	mergeScript  = "merge.sh"
 )
 
 // A submission is the jobs that a study still needs.
@@ -77,7 +75,7 @@ func (o *submitOptions) submit(ctx context.Context, path string, want rundir.Man
 func (o *submitOptions) describe(dir *rundir.Dir, args []string) (s slurm.Study, err error) {
 	s = slurm.Study{
 		Args: args, Shards: o.shards, Journal: rundir.JournalDir,
-		TaskOptions: o.taskOptions(), MergeOptions: slices.Concat(o.common, o.merge),
+		Options: o.jobOptions(),
 	}
 	if s.Program, err = os.Executable(); err != nil {
 		return s, err
@@ -136,9 +134,18 @@ func (o *submitOptions) survey(ctx context.Context, dir *rundir.Dir, sub *submis
 		}
 	}
 	if old, err := rundir.Open(dir.Path); err == nil && old.Extent != dir.Extent && sub.active != nil {
-		return fault.Input("tasks with %v are still in the queue; wait for them, or run 'scancel --name %s', which keeps their work", old.Extent, sub.study.Name)
+		return fault.Input("tasks with %v are still in the queue; wait for them, or run 'scancel %s', which keeps their work", old.Extent, arraysOf(sub.active))
 	}
 	return nil
+}
+
+// arraysOf lists the arrays to which tasks belong.
+func arraysOf(tasks []string) string {
+	arrays := make([]string, len(tasks))
+	for k, task := range tasks {
+		arrays[k], _, _ = strings.Cut(task, "_")
+	}
+	return strings.Join(slices.Compact(slices.Sorted(slices.Values(arrays))), " ")
 }
 
 // queued returns the study's tasks in the queue, by shard, and notes its merges.
@@ -146,7 +153,7 @@ func (o *submitOptions) queued(ctx context.Context, dir *rundir.Dir, sub *submis
 	if _, err := os.Stat(dir.File(slurmDir)); errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
-	jobs, err := slurm.Queued(ctx, sub.study.Name+","+sub.study.MergeName())
+	jobs, err := sub.study.Queued(ctx)
 	if errors.Is(err, context.Canceled) {
 		return nil, err
 	} else if err != nil {
@@ -154,9 +161,9 @@ func (o *submitOptions) queued(ctx context.Context, dir *rundir.Dir, sub *submis
 	}
 	tasks := map[int64]slurm.Job{}
 	for _, job := range jobs {
-		if _, seen := tasks[job.Task]; job.Task >= 0 && (!seen || !job.Ending) {
-			tasks[job.Task] = job
-		} else if job.Task < 0 && job.Pending {
+		if _, seen := tasks[job.Shard]; job.Shard >= 0 && (!seen || !job.Ending) {
+			tasks[job.Shard] = job
+		} else if job.Shard < 0 && job.Pending {
 			sub.merges = append(sub.merges, job.ID)
 		}
 	}
@@ -171,18 +178,40 @@ func dependency(condition string, jobs []string) string {
 	return condition + ":" + strings.Join(jobs, ":")
 }
 
+// show does not ask the cluster for its limit on arrays, as there may be none within reach.
 func (o *submitOptions) show(dir *rundir.Dir, sub *submission) error {
-	text, after := "", sub.active
-	script := func(name, dependency, body string) {
-		text += fmt.Sprintf("# In %s: %s\n%s\n", slurm.Quote(dir.File(slurmDir)), slurm.Line(slurm.SubmitCommand(name, dependency)), body)
+	var text strings.Builder
+	add := func(script slurm.Script, dependency string) {
+		fmt.Fprintf(&text, "# In %s: %s\n%s\n", slurm.Quote(dir.File(slurmDir)), slurm.Line(slurm.SubmitCommand(script.File, dependency)), script.Text)
 	}
-	if sub.todo.Len() > 0 {
-		script(taskScript, dependency("afterany", sub.ending), sub.study.TaskScript(&sub.todo))
+	after := sub.active
+	for _, array := range slurm.Arrays(&sub.todo, slurm.DefaultArraySize) {
+		add(sub.study.TaskScript(array), dependency("afterany", sub.ending))
 		after = append(after, "ARRAY_JOB")
 	}
-	script(mergeScript, dependency("afterok", after), sub.study.MergeScript())
-	_, err := io.WriteString(o.stdout, text)
+	add(sub.study.MergeScript(), dependency("afterok", after))
+	_, err := io.WriteString(o.stdout, text.String())
 	return err
+}
+
+// enqueueTasks returns the arrays that it has submitted, and a line on each, even if one fails.
+func (o *submitOptions) enqueueTasks(ctx context.Context, scripts string, sub *submission) (jobs []string, text string, err error) {
+	if sub.todo.Len() == 0 {
+		return nil, "", nil
+	}
+	size, err := slurm.ArraySize(ctx)
+	if err != nil {
+		return nil, "", err
+	}
+	for _, array := range slurm.Arrays(&sub.todo, size) {
+		job, err := submitScript(ctx, scripts, sub.study.TaskScript(array), dependency("afterany", sub.ending))
+		if err != nil {
+			return jobs, text, err
+		}
+		jobs = append(jobs, job)
+		text += fmt.Sprintf("job %s runs shards %s of %d\n", job, strings.Join(array.Shards.Ranges(), ","), o.shards)
+	}
+	return jobs, text, nil
 }
 
 func (o *submitOptions) enqueue(ctx context.Context, w *rundir.Writer, sub *submission) error {
@@ -190,14 +219,14 @@ func (o *submitOptions) enqueue(ctx context.Context, w *rundir.Writer, sub *subm
 	if err := errors.Join(os.MkdirAll(scripts, 0o777), os.MkdirAll(sub.study.ShardsDir, 0o777)); err != nil {
 		return err
 	}
-	text, after := "", sub.active
-	if sub.todo.Len() > 0 {
-		job, err := submitScript(ctx, scripts, taskScript, dependency("afterany", sub.ending), sub.study.TaskScript(&sub.todo))
-		if err != nil {
-			_ = os.Remove(sub.study.ShardsDir) // if it is empty, another number of shards may be tried
-			return err
-		}
-		text, after = fmt.Sprintf("job %s runs shards %s of %d\n", job, strings.Join(sub.todo.Ranges(), ","), o.shards), append(after, job)
+	arrays, text, err := o.enqueueTasks(ctx, scripts, sub)
+	switch {
+	case err != nil && arrays == nil && sub.active == nil:
+		_ = os.Remove(sub.study.ShardsDir) // if it is empty, another number of shards may be tried
+		return err
+	case err != nil:
+		_, _ = io.WriteString(o.stdout, text) // the refusal matters more
+		return fmt.Errorf("%w\nSome shards and the merge were not submitted; submit again once the queue has room for them", err)
 	}
 	for _, job := range sub.merges {
 		if err := slurm.Cancel(ctx, job); err != nil {
@@ -205,7 +234,7 @@ func (o *submitOptions) enqueue(ctx context.Context, w *rundir.Writer, sub *subm
 		}
 	}
 	w.Unlock() // the merge may start at once
-	job, err := submitScript(ctx, scripts, mergeScript, dependency("afterok", after), sub.study.MergeScript())
+	job, err := submitScript(ctx, scripts, sub.study.MergeScript(), dependency("afterok", slices.Concat(sub.active, arrays)))
 	if err != nil {
 		err = fmt.Errorf("%w\nThe merge was not submitted; submit again, with --merge-sbatch if it needs other options", err)
 	} else {
@@ -216,17 +245,17 @@ func (o *submitOptions) enqueue(ctx context.Context, w *rundir.Writer, sub *subm
 	return firstFailure(err, printErr)
 }
 
-func submitScript(ctx context.Context, dir, name, dependency, text string) (job string, err error) {
-	f, err := outfile.Create(filepath.Join(dir, name))
+func submitScript(ctx context.Context, dir string, script slurm.Script, dependency string) (job string, err error) {
+	f, err := outfile.Create(filepath.Join(dir, script.File))
 	if err != nil {
 		return "", err
 	}
 	defer f.Discard()
-	if _, err = io.WriteString(f, text); err == nil {
+	if _, err = io.WriteString(f, script.Text); err == nil {
 		err = f.Commit()
 	}
 	if err != nil {
 		return "", err
 	}
-	return slurm.Submit(ctx, dir, name, dependency)
+	return slurm.Submit(ctx, dir, script, dependency)
 }

@@ -9,7 +9,6 @@ import (
 	"os/exec"
 	"regexp"
 	"strconv"
-	"strings"
 
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
@@ -32,9 +31,9 @@ func SubmitCommand(script, dependency string) []string {
 	return []string{"sbatch", "--parsable", "--dependency=" + dependency, script}
 }
 
-// Submit submits a script in dir, where its logs go too, and returns the job's number.
-func Submit(ctx context.Context, dir, script, dependency string) (string, error) {
-	said, err := run(ctx, dir, SubmitCommand(script, dependency)...)
+// Submit submits a script that has been saved in dir, where its logs go too, and returns the job's number.
+func Submit(ctx context.Context, dir string, script Script, dependency string) (string, error) {
+	said, err := run(ctx, dir, script.options, SubmitCommand(script.File, dependency)...)
 	if err != nil {
 		return "", err
 	}
@@ -47,46 +46,52 @@ func Submit(ctx context.Context, dir, script, dependency string) (string, error)
 
 // Cancel cancels a job.
 func Cancel(ctx context.Context, job string) error {
-	_, err := run(ctx, "", "scancel", job)
+	_, err := run(ctx, "", nil, "scancel", job)
 	return err
 }
 
-// A Job is a job, or one task of an array, that is in the queue.
+// A Job is one of a study's jobs that is in the queue: a task or a merge.
 type Job struct {
-	ID   string
-	Task int64 // or −1 outside an array
+	ID    string
+	Shard int64 // or −1 for a merge
 	// Ending says that it has been stopped, and Pending that it has not started.
 	Ending, Pending bool
 }
 
-// Queued returns this user's jobs of a name.
-func Queued(ctx context.Context, name string) ([]Job, error) {
-	said, err := run(ctx, "", "squeue", "--noheader", "--array", "--user="+strconv.Itoa(os.Getuid()), "--name="+name, "--format=%i %T")
-	return parseQueue(said), err
+// Queued returns this user's jobs of a study.
+func (s Study) Queued(ctx context.Context) (jobs []Job, err error) {
+	for _, offset := range s.offsets() {
+		names := s.arrayName(offset)
+		if offset == 0 {
+			names += "," + s.mergeName()
+		}
+		said, err := run(ctx, "", nil, "squeue", "--noheader", "--array", "--user="+strconv.Itoa(os.Getuid()), "--name="+names, "--format=%i %T")
+		if err != nil {
+			return nil, err
+		}
+		jobs = append(jobs, parseQueue(said, offset)...)
+	}
+	return jobs, nil
 }
 
 var queueLine = regexp.MustCompile(`(?m)^ *(\d+(?:_(\d{1,9}))?) +([A-Z_]+) *$`)
 
-func parseQueue(text string) (jobs []Job) {
+func parseQueue(text string, offset int64) (jobs []Job) {
 	for _, m := range queueLine.FindAllStringSubmatch(text, -1) {
-		task, err := strconv.ParseInt(m[2], 10, 64)
-		if err != nil {
-			task = -1
+		job := Job{ID: m[1], Shard: -1, Ending: m[3] == "COMPLETING", Pending: m[3] == "PENDING"}
+		if index, err := strconv.ParseInt(m[2], 10, 64); err == nil {
+			job.Shard = offset + index
 		}
-		jobs = append(jobs, Job{ID: m[1], Task: task, Ending: m[3] == "COMPLETING", Pending: m[3] == "PENDING"})
+		jobs = append(jobs, job)
 	}
 	return jobs
 }
 
-func run(ctx context.Context, dir string, command ...string) (string, error) {
+// run runs one of Slurm's commands. The options are those of the script that it submits, if any.
+func run(ctx context.Context, dir string, options []string, command ...string) (string, error) {
 	cmd := exec.CommandContext(ctx, command[0], command[1:]...)
 	cmd.Dir = dir
-	// A user's own defaults for squeue could hide jobs, or show finished ones.
-	for _, variable := range cmd.Environ() {
-		if !strings.HasPrefix(variable, "SQUEUE_") {
-			cmd.Env = append(cmd.Env, variable)
-		}
-	}
+	cmd.Env = environmentFor(cmd.Environ(), options)
 	said, err := cmd.Output()
 	if ctx.Err() != nil {
 		return "", ctx.Err()

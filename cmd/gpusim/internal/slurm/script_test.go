@@ -41,7 +41,7 @@ func FuzzQuote(f *testing.F) {
 }
 
 // stand makes a study whose program is a script.
-func stand(t *testing.T, program string) (Study, *runset.Set) {
+func stand(t *testing.T, program string) (Study, *Array) {
 	t.Helper()
 	dir := filepath.Join(t.TempDir(), strings.Join(awkward[:7], ""))
 	s := Study{
@@ -53,15 +53,15 @@ func stand(t *testing.T, program string) (Study, *runset.Set) {
 	}
 	var shards runset.Set
 	shards.Add(3, 1)
-	return s, &shards
+	return s, Arrays(&shards, DefaultArraySize)[0]
 }
 
 func TestScriptsPassTextAsItIs(t *testing.T) {
 	s, shards := stand(t, `printf '%s\0' "$PWD" "$@"; exit 2`)
 	shard := filepath.Join(s.ShardsDir, "3")
 	for script, want := range map[string][]string{
-		s.TaskScript(shards): slices.Concat([]string{s.WorkDir}, awkward, []string{"--shard", "3/8", "--out", shard}),
-		s.MergeScript():      {s.WorkDir, "merge", "--out", s.Out, "--", shard},
+		s.TaskScript(shards).Text: slices.Concat([]string{s.WorkDir}, awkward, []string{"--shard", "3/8", "--out", shard}),
+		s.MergeScript().Text:      {s.WorkDir, "merge", "--out", s.Out, "--", shard},
 	} {
 		if got, status := bash(t, script); !slices.Equal(got, want) || status != 2 {
 			t.Errorf("status %d and %q, want %q, from\n%s", status, got, want, script)
@@ -78,7 +78,7 @@ func TestATaskIsRequeuedOnlyAfterAWarningAndProgress(t *testing.T) {
 		s, shards := stand(t, `trap 'sleep 0.05; `+c.work+`; printf "saved "; exit 130' TERM
 kill -`+c.signal+` $PPID
 while :; do sleep 0.02; done`)
-		if got, status := bash(t, `scontrol() { printf %s "$*"; }`+"\n"+s.TaskScript(shards)); got[0] != c.want || status != 130 {
+		if got, status := bash(t, `scontrol() { printf %s "$*"; }`+"\n"+s.TaskScript(shards).Text); got[0] != c.want || status != 130 {
 			t.Errorf("%+v: status %d and %q", c, status, got)
 		}
 	}
@@ -87,8 +87,8 @@ while :; do sleep 0.02; done`)
 func FuzzParseQueue(f *testing.F) {
 	f.Add("CLUSTER: a\n12_3 RUNNING\n13 PENDING\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, job := range parseQueue(text) {
-			if strings.Trim(job.ID, "0123456789_") != "" || strings.Contains(job.ID, "_") != (job.Task >= 0) {
+		for _, job := range parseQueue(text, 0) {
+			if strings.Trim(job.ID, "0123456789_") != "" || strings.Contains(job.ID, "_") != (job.Shard >= 0) {
 				t.Errorf("got %+v", job)
 			}
 		}

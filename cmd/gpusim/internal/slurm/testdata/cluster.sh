@@ -21,7 +21,7 @@ host=$(hostname -s)
 read -r address _ < <(getent ahostsv4 "$(hostname)")
 
 # Nothing of a cluster around us may reach these clients.
-unset "${!SLURM@}" "${!SBATCH@}" "${!SQUEUE@}" "${!SCANCEL@}" "${!SINFO@}"
+unset "${!SLURM@}" "${!SBATCH@}" "${!SQUEUE@}" "${!SCANCEL@}" "${!SINFO@}" "${!SCONTROL@}"
 root=$(mktemp -d)
 export SLURM_CONF=$root/slurm.conf
 daemons=()
@@ -47,7 +47,7 @@ stop_cluster() {
 	if ((status != 0)); then
 		squeue --array
 		find "$root" -name '*.log' -exec tail -n 15 {} +
-		scancel --partition=main && until_true 20 queue_is_empty
+		scancel --user="$(id -u)" && until_true 20 queue_is_empty
 	fi >&2
 	for ((i = ${#daemons[@]} - 1; i >= 0; i--)); do
 		kill "${daemons[i]}"
@@ -90,12 +90,13 @@ SlurmdParameters=config_overrides
 ReturnToService=2
 DefMemPerCPU=256
 GresTypes=gpu
-NodeName=$host NodeAddr=$address CPUs=4 RealMemory=2048 Gres=gpu:4
+NodeName=$host NodeAddr=$address CPUs=4 RealMemory=2048 Gres=gpu:a100:4
 PartitionName=main Nodes=$host Default=YES State=UP
+PartitionName=closed Nodes=$host State=DOWN
 CONF
 # Slurm hands out these stand-ins as it would GPUs. Nothing opens them.
 touch "$root"/gpu{0..3}
-echo "Name=gpu File=$root/gpu[0-3]" >"$root/gres.conf"
+echo "Name=gpu Type=a100 File=$root/gpu[0-3]" >"$root/gres.conf"
 
 (umask 077 && head -c 128 /dev/urandom >"$root/munge.key")
 munged --foreground --force --socket="$root/munge.socket" --key-file="$root/munge.key" \
