@@ -1,5 +1,5 @@
-// What every kernel starts from. The kernels include no system header, so that
-// NVRTC, nvcc and the simulated device all compile the same text.
+// What every kernel starts from. The kernels include no system header, so that NVRTC and nvcc
+// compile the same text.
 #pragma once
 
 using i16 = short;
@@ -8,10 +8,6 @@ using i64 = long long;
 using u16 = unsigned short;
 using u32 = unsigned;
 using u64 = unsigned long long;
-
-#ifdef GPUSIM_SIMULATOR
-#include "simulator/intrinsics.h"
-#else
 
 // KERNEL(name, threads, blocks, parameters...) { body } defines an entry point for blocks of at
 // most that many threads, of which that many must fit a multiprocessor's registers. Every parameter
@@ -22,7 +18,7 @@ using u64 = unsigned long long;
 #define DEVICE __device__ __forceinline__
 
 // The block's shared memory, whose size the launch gives. Kernels declare no __shared__
-// variables of their own, so that the simulated device can watch every access.
+// variables of their own, which the simulated device would reject.
 template <class T>
 DEVICE T* shared_memory() {
   extern __shared__ __align__(16) unsigned char shared_bytes[];
@@ -40,8 +36,6 @@ DEVICE i32 dot_high(u32 pair, u32 bytes, i32 sum) {
   asm("dp2a.hi.s32.s32 %0, %1, %2, %0;" : "+r"(sum) : "r"(pair), "r"(bytes));
   return sum;
 }
-
-#endif
 
 // Every warp operation names all 32 lanes, and every block is a whole number of warps.
 constexpr u32 kAllLanes = 0xffffffffu;

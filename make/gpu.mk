@@ -1,6 +1,8 @@
 # make cuda            bin/gpusim-cuda; plain make builds it too where there is a driver
 # make kernels         regenerate kernels/ptx from the CUDA sources
-# make kernel-report   registers, shared memory, occupancy and the hot loops' instructions
+# make kernel-report   registers, shared memory, occupancy, the hot loops' instructions, and counts
+# make kernel-coverage the cross-check on the simulated device, and the share of the PTX that it executes;
+#                      LIST=all or LIST=warp_ lists the other lines, and CASE=ties keeps some cases
 # make test-gpu        the GPU back end on the simulated device
 # make check-kernels   the PTX is fresh, assembles without spills, and builds with CUDA 13
 # make break-kernels   break the kernels on purpose, and see the cross-check fail each time
@@ -30,11 +32,12 @@ CUDA_INCLUDE ?= $(patsubst %/cuda.h,%,$(firstword $(shell grep -ls 'define CUDA_
 GPU_BUILD := bin/gpu
 SIMULATOR := $(GPU_BUILD)/simulator
 KERNEL_DIR := kernels
+FRESH_DIR := $(GPU_BUILD)/ptx
 KERNELS := $(basename $(notdir $(wildcard kernels/*.cu)))
 KERNEL_HEADERS := $(wildcard $(KERNEL_DIR)/*.cuh)
 IN_PARALLEL = $(MAKE) --no-print-directory $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN))
 
-.PHONY: cuda kernels kernel-report test-gpu check-kernels break-kernels simulator \
+.PHONY: cuda kernels kernel-report kernel-counts kernel-coverage test-gpu check-kernels break-kernels simulator \
 	bin/gpusim-cuda fresh-ptx cubins cuda-13
 
 # Tools
@@ -97,11 +100,13 @@ $(GPU_BUILD)/nvrtc: kernels/tools/ptx.cc | $(CUDA_TOOLS)/nvrtc-12.2/ready
 	@mkdir -p $(@D)
 	$(CXX) -o $@ $< -I$(NVRTC)/include $(NVRTC)/lib/libnvrtc.so.12
 
-$(GPU_BUILD)/ptx/%.ptx: kernels/%.cu $(KERNEL_HEADERS) $(GPU_BUILD)/nvrtc
+# --fmad=false gives each float64 sum and product a rounding modifier, which forbids the driver to
+# fuse them. The simulated device rejects those that have none.
+$(FRESH_DIR)/%.ptx: $(KERNEL_DIR)/%.cu $(KERNEL_HEADERS) $(GPU_BUILD)/nvrtc
 	@mkdir -p $(@D)
-	LD_LIBRARY_PATH=$(NVRTC)/lib $(GPU_BUILD)/nvrtc $< -Ikernels -std=c++17 -arch=compute_70 >$@
+	LD_LIBRARY_PATH=$(NVRTC)/lib $(GPU_BUILD)/nvrtc $< -I$(KERNEL_DIR) -std=c++17 -arch=compute_70 --fmad=false >$@
 
-FRESH_PTX := $(KERNELS:%=$(GPU_BUILD)/ptx/%.ptx)
+FRESH_PTX := $(KERNELS:%=$(FRESH_DIR)/%.ptx)
 
 kernels:
 	+@$(IN_PARALLEL) -s $(FRESH_PTX)
@@ -110,7 +115,7 @@ kernels:
 
 fresh-ptx: $(FRESH_PTX)
 	@for name in $(sort $(KERNELS:=.ptx) $(notdir $(wildcard kernels/ptx/*))); do \
-		cmp -s kernels/ptx/$$name $(GPU_BUILD)/ptx/$$name || \
+		cmp -s kernels/ptx/$$name $(FRESH_DIR)/$$name || \
 			{ echo "kernels/ptx/$$name is stale: run make kernels" >&2; exit 1; }; \
 	done
 
@@ -136,6 +141,7 @@ cuda-13: $(KERNELS:%=$(GPU_BUILD)/nvcc-13/%.ptx) $(SHIM)/cuda.h $(GPU_BUILD)/lin
 kernel-report: | $(CUDA_TOOLS)/nvdisasm-13.2/ready
 	+@$(IN_PARALLEL) -s cubins
 	@$(GO) run ./kernels/tools/report $(NVDISASM) $(ARCHITECTURES:%=$(GPU_BUILD)/sm_%)
+	+@$(MAKE) --no-print-directory kernel-counts
 
 check-kernels:
 	+@$(IN_PARALLEL) -s fresh-ptx cubins cuda-13
@@ -143,11 +149,9 @@ check-kernels:
 
 # The simulated device
 
-SIMULATOR_FLAGS := -std=c++20 -O2 -fPIC -fvisibility=hidden -fno-strict-aliasing -Wall -Werror \
-	-Wno-unknown-pragmas -isystem $(CUDA12_INCLUDE)
-# The compiler reports each access to hooks in kernels/simulator/memory.cc.
-WATCHED := -DGPUSIM_SIMULATOR -fsanitize=thread,alignment,shift-exponent,bounds,integer-divide-by-zero \
-	--param=tsan-instrument-func-entry-exit=0
+# It is built where it runs, so its loops over a warp's lanes can use the widest vectors there are.
+SIMULATOR_FLAGS := -std=c++20 -O2 -fvect-cost-model=dynamic -march=native -ffp-contract=off -fwrapv \
+	-fPIC -fvisibility=hidden -fno-strict-aliasing -Wall -Werror -isystem $(CUDA12_INCLUDE)
 SIMULATOR_HEADERS := $(wildcard kernels/simulator/*.h)
 SIMULATOR_OBJECTS := $(patsubst kernels/simulator/%.cc,$(GPU_BUILD)/driver/%.o,$(wildcard kernels/simulator/*.cc))
 
@@ -155,11 +159,8 @@ $(GPU_BUILD)/driver/%.o: kernels/simulator/%.cc $(SIMULATOR_HEADERS) | $(CUDA_TO
 	@mkdir -p $(@D)
 	$(CXX) $(SIMULATOR_FLAGS) -c -o $@ $<
 
-$(SIMULATOR)/%.o: $(KERNEL_DIR)/%.cu $(KERNEL_HEADERS) $(SIMULATOR_HEADERS)
+$(SIMULATOR)/libcuda.so.1: $(SIMULATOR_OBJECTS) $(GPU_BUILD)/link-12/libcuda.so
 	@mkdir -p $(@D)
-	$(CXX) $(SIMULATOR_FLAGS) $(WATCHED) -Ikernels -c -x c++ -o $@ $<
-
-$(SIMULATOR)/libcuda.so.1: $(KERNELS:%=$(SIMULATOR)/%.o) $(SIMULATOR_OBJECTS) $(GPU_BUILD)/link-12/libcuda.so
 	$(CXX) -shared -Wl,-z,defs,-soname,libcuda.so.1 -o $@ $(filter %.o,$^) $(GPU_BUILD)/link-12/calls.o
 
 # A pair of programs for the simulated device, which stays apart from those that users run.
@@ -172,13 +173,35 @@ simulator:
 
 ON_SIMULATOR = LD_LIBRARY_PATH="$(abspath $(SIMULATOR))"
 
-test-gpu: simulator
-	$(ON_SIMULATOR) $(GPU_BUILD)/gpusim crosscheck --devices 0
+COUNTS := $(GPU_BUILD)/counts
+WORKLOADS := cmd/gpusim/internal/bench/workloads.csv
+
+# Each workload gets 4096/N replicas, and at least two. Lanes are not held back, which would add instructions.
+kernel-counts: simulator
+	@rm -rf $(COUNTS) && mkdir -p $(COUNTS)
+	@set -e; tail -n +2 $(WORKLOADS) | while IFS=, read -r name n eta update rest; do \
+		replicas=$$((n < 2048 ? 4096 / n : 2)); \
+		$(ON_SIMULATOR) GPUSIM_SIM_SPLIT=0 GPUSIM_SIM_COUNTS=$(COUNTS)/$$name.json $(GPU_BUILD)/gpusim relax \
+			--backend gpu -n $$n --eta $$eta --update $$update --replicas $$replicas >/dev/null; \
+		echo $(COUNTS)/$$name.json >>$(COUNTS)/files; \
+	done
+	@printf '\nCounted on the simulated device, for max(2, 4096/N) replicas. These are not timings.\n'
+	@$(GO) run ./kernels/tools/counts work $$(cat $(COUNTS)/files)
+
+# The kernels of peak.ptx give no records, so the cross-check has nothing to compare.
+LEAST_COVERAGE := 85
+kernel-coverage: simulator
+	@rm -f $(GPU_BUILD)/coverage.json
+	$(ON_SIMULATOR) GPUSIM_SIM_COUNTS=$(GPU_BUILD)/coverage.json $(GPU_BUILD)/gpusim crosscheck --devices 0 $(CASE:%=--case %)
+	@$(GO) run ./kernels/tools/counts coverage -least $(if $(CASE),0,$(LEAST_COVERAGE)) -list '$(LIST)' \
+		$(GPU_BUILD)/coverage.json $(filter-out %/peak.ptx,$(wildcard kernels/ptx/*.ptx))
+
+test-gpu: kernel-coverage
 	$(ON_SIMULATOR) GPUSIM_TEST_PROGRAMS="$(abspath $(GPU_BUILD))" $(call with-cuda,$(CUDA12_INCLUDE),link-12) \
 		$(GO) test -count=1 -tags cuda ./internal/cuda ./gpu ./cmd/gpusim/internal/bench
 
 break-kernels: simulator
-	MAKE="$(MAKE)" kernels/tools/break $(GPU_BUILD)
+	MAKE="$(MAKE)" GO="$(GO)" $(ON_SIMULATOR) $(call with-cuda,$(CUDA12_INCLUDE),link-12) kernels/tools/break $(GPU_BUILD)/broken
 
 ifeq ($(shell uname -sm),Linux x86_64)
 test: test-gpu

@@ -18,14 +18,29 @@
 #include <vector>
 
 #include "memory.h"
-#include "module.h"
-#include "threads.h"
+#include "warp.h"
 
 struct CUctx_st {
   int device, retained;
   CUresult fault;  // a kernel's fault poisons its context, as on hardware
   uint64_t launches;
   std::set<CUstream> streams;
+  std::minstd_rand order;
+
+  // An upload counts for the next kernel to run, and a download for the latest.
+  std::map<std::string, sim::Counts> counts;
+  std::string latest_kernel = "none";
+  uint64_t uploaded;
+};
+
+struct CUfunc_st {
+  sim::Kernel kernel;
+  CUcontext context;
+  size_t shared_limit = sim::kDefaultShared;
+};
+
+struct CUmod_st {
+  std::map<std::string, CUfunc_st> functions;
 };
 
 struct CUstream_st {
@@ -101,9 +116,52 @@ CUresult copy_later(CUstream stream, void* to, const void* from, const void* hos
     if (!sim::allocated(current->device, device, bytes)) {
       return refuse(CUDA_ERROR_INVALID_VALUE, "a copy outside device memory");
     }
-    stream->pending.push_back([=] { return std::memcpy(to, from, bytes), CUDA_SUCCESS; });
+    stream->pending.push_back([=] {
+      std::memcpy(to, from, bytes);
+      (to == host ? current->counts[current->latest_kernel].downloaded : current->uploaded) +=
+          bytes;
+      return CUDA_SUCCESS;
+    });
     return CUDA_SUCCESS;
   });
+}
+
+// Returns the compiler's log, which is empty if the module is loaded.
+std::string load(CUmodule* module, const char* ptx) {
+  if (setting("FAIL_JIT", 0)) return "injected compiler failure";
+  try {
+    auto kernels = sim::parse_module(ptx);
+    *module = new CUmod_st;
+    for (auto& [name, kernel] : kernels) (*module)->functions[name] = {std::move(kernel), current};
+    return "";
+  } catch (const sim::Rejection& rejection) {
+    return "PTX line " + std::to_string(rejection.line) + ": " + rejection.why;
+  }
+}
+
+CUresult launch(sim::Kernel& kernel, unsigned blocks, unsigned threads, size_t shared,
+                const uint64_t* args) {
+  if (++current->launches == setting("FAIL_LAUNCH", 0) &&
+      current->device == int(setting("FAIL_DEVICE", 0))) {
+    return CUDA_ERROR_LAUNCH_TIMEOUT;
+  }
+  const char* skip = std::getenv("GPUSIM_SIM_SKIP");
+  if (skip && kernel.name == skip) return CUDA_SUCCESS;
+  sim::Counts& counts = current->counts[current->latest_kernel = kernel.name];
+  counts.uploaded += std::exchange(current->uploaded, 0);
+  return CUresult(
+      sim::run({kernel, current->device, blocks, threads, shared, args, counts, current->order,
+                unsigned(setting("SPLIT", 16)), setting("MAX_BRANCHES", 1 << 30)}));
+}
+
+// Called when a stream is destroyed, since a program may exit without releasing its context.
+CUresult save_counts() {
+  const char* path = std::getenv("GPUSIM_SIM_COUNTS");
+  auto counts = std::exchange(current->counts, {});
+  if (current->uploaded)
+    counts[current->latest_kernel].uploaded += std::exchange(current->uploaded, 0);
+  if (!path || !*path || sim::append_counts(path, counts)) return CUDA_SUCCESS;
+  return refuse(CUDA_ERROR_INVALID_VALUE, "cannot write the file that GPUSIM_SIM_COUNTS names");
 }
 
 }  // namespace
@@ -162,7 +220,7 @@ CUresult cuDevicePrimaryCtxRetain(CUcontext* context, CUdevice device) {
   return on_device(device, [&] {
     *context = &contexts[device];
     (*context)->device = device;
-    if ((*context)->retained++ == 0) sim::seed_order(setting("SEED", 1));
+    if ((*context)->retained++ == 0) (*context)->order.seed(setting("SEED", 1));
     return CUDA_SUCCESS;
   });
 }
@@ -243,7 +301,7 @@ CUresult cuStreamDestroy(CUstream stream) {
     const CUresult result = drain(stream);
     current->streams.erase(stream);
     delete stream;
-    return result;
+    return result ? result : save_counts();
   });
 }
 
@@ -286,11 +344,8 @@ CUresult cuModuleLoadDataEx(CUmodule* module, const void* image, unsigned count,
   return in_context([&] {
     std::map<CUjit_option, void*> given;
     for (unsigned i = 0; i < count; i++) given[options[i]] = values[i];
-    CUmod_st loaded;
-    const std::string log = setting("FAIL_JIT", 0)
-                                ? "injected compiler failure"
-                                : loaded.parse(static_cast<const char*>(image), current);
-    if (log.empty()) return *module = new CUmod_st(loaded), CUDA_SUCCESS;
+    const std::string log = load(module, static_cast<const char*>(image));
+    if (log.empty()) return CUDA_SUCCESS;
     std::snprintf(static_cast<char*>(given[CU_JIT_ERROR_LOG_BUFFER]),
                   size_t(given[CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES]), "%s", log.c_str());
     return CUDA_ERROR_INVALID_PTX;
@@ -298,7 +353,10 @@ CUresult cuModuleLoadDataEx(CUmodule* module, const void* image, unsigned count,
 }
 
 CUresult cuModuleUnload(CUmodule module) {
-  return in_context([&] { return delete module, CUDA_SUCCESS; });
+  return in_context([&] {
+    if (!idle()) return refuse(CUDA_ERROR_INVALID_VALUE, "a module unloaded while work is pending");
+    return delete module, CUDA_SUCCESS;
+  });
 }
 
 CUresult cuModuleGetFunction(CUfunction* function, CUmodule module, const char* name) {
@@ -322,7 +380,7 @@ CUresult cuLaunchKernel(CUfunction function, unsigned blocks, unsigned blocks_y,
                         unsigned threads, unsigned threads_y, unsigned threads_z, unsigned shared,
                         CUstream stream, void** params, void**) {
   return on_stream(stream, [&] {
-    const sim::Kernel& kernel = *function->kernel;
+    const sim::Kernel& kernel = function->kernel;
     if (function->context != current) return CUDA_ERROR_INVALID_HANDLE;
     if (blocks == 0 || blocks > 0x7fffffff || threads == 0 ||
         threads > std::min(kernel.max_threads, sim::kMaxThreads) ||
@@ -334,19 +392,8 @@ CUresult cuLaunchKernel(CUfunction function, unsigned blocks, unsigned blocks_y,
     }
     std::vector<uint64_t> args(kernel.params);
     for (size_t i = 0; i < args.size(); i++) std::memcpy(&args[i], params[i], 8);
-    stream->pending.push_back([=, context = current] {
-      const uint64_t launch = ++context->launches;
-      if (launch == setting("FAIL_LAUNCH", 0) &&
-          context->device == int(setting("FAIL_DEVICE", 0))) {
-        return CUDA_ERROR_LAUNCH_TIMEOUT;
-      }
-      if (const char* skip = std::getenv("GPUSIM_SIM_SKIP");
-          skip && !std::strcmp(skip, kernel.name)) {
-        return CUDA_SUCCESS;
-      }
-      sim::running_device = context->device;
-      return CUresult(sim::run(kernel, blocks, threads, shared, args.data()));
-    });
+    stream->pending.push_back(
+        [=] { return launch(function->kernel, blocks, threads, shared, args.data()); });
     return CUDA_SUCCESS;
   });
 }

@@ -1,29 +1,37 @@
-// Device memory and shared memory, with a check on every access that a kernel makes.
+// Device memory and shared memory.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
+#include "kernel.h"
 
 namespace sim {
 
+// Each allocation has a wide lot of address space to itself, so a shift finds its bounds.
+constexpr u64 kLots = 128, kLotBytes = 1ull << 35;
+
+struct Lot {
+  size_t bytes;
+  int device;
+  struct LineHistory* history;  // see races.h
+};
+
+extern Lot lots[kLots];
+extern const u64 heap;
+// The blocks run one after another, so they can all use the same.
+extern char shared_memory[kMaxShared];
+
 // Returns device memory full of junk, or 0 if there is no room.
-uint64_t allocate(int device, size_t bytes);
+u64 allocate(int device, size_t bytes);
 // Frees an allocation, and reports whether `address` was the start of one on that device.
-bool deallocate(int device, uint64_t address);
+bool deallocate(int device, u64 address);
 void deallocate_all(int device);
-// Reports whether a range lies inside one allocation of that device.
-bool allocated(int device, uint64_t address, size_t bytes);
 size_t bytes_in_use(int device);
 void fill_with_junk(void* memory, size_t bytes);
 
-// The device and the thread whose accesses are being checked.
-extern int running_device;
-extern unsigned running_thread;
-
-// Gives a new block its shared memory, and names the threads' stacks.
-void begin_block(size_t shared_bytes, const void* stacks, size_t stack_bytes);
-// Record a barrier: accesses before it cannot race with accesses after it.
-void order_block();
-void order_warp(unsigned warp);
+// Reports whether a range lies inside one allocation of that device.
+inline bool allocated(int device, u64 address, size_t bytes) {
+  const u64 lot = (address - heap) / kLotBytes;
+  return lot < kLots && lots[lot].device == device &&
+         (address - heap) % kLotBytes + bytes <= lots[lot].bytes;
+}
 
 }  // namespace sim
