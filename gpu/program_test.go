@@ -127,6 +127,8 @@ func TestProgramSaysWhereItRunsAndWhyNot(t *testing.T) {
 		{"GPUSIM_SIM_FAIL_LAUNCH=1 SLURM_MEM_PER_NODE=6 gpusim relax -n 1100 --eta 1 --replicas 2 --max-steps 3 --backend gpu", "--verify=false", 2},
 		{"SLURM_MEM_PER_NODE=1 gpusim relax -n 300 --eta 1 --replicas 2 --max-steps 1 --backend gpu --verify=false", "censored", 0},
 		{"GPUSIM_SIM_FAIL_LAUNCH=1" + relax, "CUDA_ERROR_LAUNCH_TIMEOUT", 1},
+		{"GPUSIM_SIM_MEMORY=1000 gpusim crosscheck --backend gpu", "it refuses the job", 1},
+		{"gpusim crosscheck --backend gpu --case huge", "nothing was checked", 2},
 		{relax + "--devices 1", "the driver shows 1", 2},
 		{relax + "--devices 0,0", "twice", 2},
 		{relax + "--devices first", "not a device's number", 2},

@@ -44,8 +44,8 @@ func crosscheckCommand(a *app) *cobra.Command {
 		Use:   "crosscheck",
 		Short: "Compare every back end with the reference",
 		Long: `Run a grid of models and awkward sizes through each CPU tier and each GPU present, and
-compare their matrices, states and records with the reference. The first difference is
-printed with a command that repeats it, and the exit status is then 1.`,
+compare their matrices, states and records with the reference. The first difference, or
+refusal of a case, is printed with a command that repeats it, and the exit status is then 1.`,
 		Example: `  gpusim crosscheck
   gpusim crosscheck --backend cpu --case ties --seed 2`,
 		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd.Context()) },
@@ -85,8 +85,19 @@ func (o *crosscheckOptions) run(ctx context.Context) error {
 	if err := o.check(ctx, cases); err != nil {
 		return err
 	}
+	if !slices.ContainsFunc(o.subjects, func(s checked) bool { return s.Cases > 0 }) {
+		return fault.Input("nothing was checked: the cases that begin with %q need a real GPU with enough memory", o.only)
+	}
 	if err := printRows(o.out, crosscheckFields, o.subjects); err != nil {
 		return err
+	}
+	for _, s := range o.subjects {
+		if s.TooLarge != nil {
+			o.out.warnf("%s or its host has too little memory for %s", s.Backend.Name(), strings.Join(s.TooLarge, ", "))
+		}
+	}
+	if slices.ContainsFunc(o.subjects, func(s checked) bool { return s.Skipped > len(s.TooLarge) }) {
+		o.out.footnote("The skipped cases are sized for a real GPU.")
 	}
 	o.out.footnote("No difference from the reference in the cases that were run.")
 	return nil

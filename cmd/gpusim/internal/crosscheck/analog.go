@@ -35,5 +35,5 @@ func analogMaps(g *grid) {
 	g.add("analog-passage", spec{Matrix: pair(1.05, 0), Neuron: network.Tanh, Analog: analog{Amplitude: 1e-9}}, 1, 1, 1000)
 	g.add("analog-damped", spec{Matrix: pair(-0.99, 0), Neuron: network.Atan}, 1, 1, 1500)
 	g.add("analog-crowd", spec{N: 3, Eta: 1, Neuron: network.Clip, Analog: analog{Gain: 9}}, 80, 1, 8)
-	g.add("analog-heavy", spec{N: 100, Eta: 1, Neuron: network.Tanh, Analog: analog{Gain: 0.3}}, 300, 1, 1000).Heavy = true
+	g.add("analog-heavy", spec{N: 100, Eta: 1, Neuron: network.Tanh, Analog: analog{Gain: 0.3}}, 300, 1, 1000).Weight = Heavy
 }

@@ -2,6 +2,7 @@
 package crosscheck
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,11 +26,13 @@ type Inspector func(ctx context.Context, task *engine.Task, replica, start int64
 type Subject struct {
 	Backend ensemble.Backend
 	Inspect Inspector
-	// Slow leaves out the heavy cases.
-	Slow bool
+	// Takes is the heaviest kind of case that it is given.
+	Takes Weight
 
 	Cases, Skipped             int
 	Couplings, States, Records int64
+	// TooLarge names the huge cases that were skipped for lack of memory.
+	TooLarge []string
 }
 
 // CPU returns the subject for one tier of the CPU back end.
@@ -50,7 +53,7 @@ func CPU(tier simd.Tier, threads int) (*Subject, error) {
 		}
 		return gates, states, ctx.Err()
 	}
-	return &Subject{Backend: backend, Inspect: inspect}, err
+	return &Subject{Backend: backend, Inspect: inspect, Takes: Heavy}, err
 }
 
 // GPU returns the subject for one device, which stays open.
@@ -60,7 +63,11 @@ func GPU(number, threads int) (*Subject, error) {
 		return nil, err
 	}
 	device := engine.Of(backend).(engine.Device)
-	return &Subject{Backend: backend, Inspect: device.Inspect, Slow: device.Simulated()}, nil
+	s := &Subject{Backend: backend, Inspect: device.Inspect, Takes: Huge}
+	if device.Simulated() {
+		s.Takes = Light
+	}
+	return s, nil
 }
 
 // Failure is a subject's first difference from the reference, or its error.
@@ -74,23 +81,33 @@ func (f *Failure) Error() string {
 	return fmt.Sprintf("%s fails the case %s: %v", f.Subject.Backend.Name(), f.Case, f.Err)
 }
 
-// Run checks each subject on one case. It returns a *Failure for the first that is wrong.
+// Run checks each subject on one case. It returns a *Failure for the first that is wrong, or that
+// refuses a case which it should take.
 func Run(ctx context.Context, c Case, subjects []*Subject) error {
 	var want *expected
 	for _, s := range subjects {
-		// The grid's jobs are valid, so a refusal means that the back end does not offer the model.
-		if c.Heavy && s.Slow || errors.Is(s.Backend.Check(c.Job), fault.ErrInput) {
+		if c.Weight > s.Takes {
 			s.Skipped++
 			continue
 		}
-		var err error
+		oracle, name, err := c.oracle()
+		if err != nil {
+			return err
+		}
+		refusal := s.Backend.Check(c.Job)
+		if c.Weight == Huge && errors.Is(cmp.Or(refusal, oracle.Check(c.Job)), fault.ErrInput) {
+			s.Skipped++
+			s.TooLarge = append(s.TooLarge, c.Name)
+			continue
+		}
+		if refusal != nil {
+			return &Failure{s, c.Name, fmt.Errorf("it refuses the job: %w", refusal)}
+		}
 		if want == nil {
-			if want, err = expect(ctx, c.Job); err == nil && c.Overlaps != nil {
-				want.recalled, err = recalled(ctx, cpu.Reference(), c)
+			if want, err = expect(ctx, oracle, c); err != nil {
+				return fmt.Errorf("%s, on the case %s: %w", name, c.Name, err)
 			}
-			if err != nil {
-				return fmt.Errorf("the reference, on the case %s: %w", c.Name, err)
-			}
+			want.oracle = name
 		}
 		if err = s.check(ctx, c.Job, want); err == nil && c.Overlaps != nil {
 			err = s.checkRecall(ctx, c, want.recalled)
@@ -106,8 +123,19 @@ func Run(ctx context.Context, c Case, subjects []*Subject) error {
 	return nil
 }
 
-// expected is the reference's answer: all records, and the matrix and first states of the last run.
+// oracle returns the back end that has the right answers, and its name in a message.
+func (c Case) oracle() (ensemble.Backend, string, error) {
+	if c.Weight < Huge {
+		return cpu.Reference(), "the reference", nil
+	}
+	backend, err := cpu.New(cpu.Options{})
+	return backend, "the CPU back end", err
+}
+
+// expected is the oracle's answer: all records, and unless the case is huge, the matrix and first
+// states of the last run.
 type expected struct {
+	oracle         string
 	task           *engine.Task
 	replica, start int64
 	reference      model.Reference
@@ -116,17 +144,19 @@ type expected struct {
 	recalled       []string
 }
 
-func expect(ctx context.Context, job ensemble.Job) (*expected, error) {
-	task, err := engine.NewTask(job)
-	if err != nil {
+func expect(ctx context.Context, oracle ensemble.Backend, c Case) (e *expected, err error) {
+	e = new(expected)
+	if e.task, err = engine.NewTask(c.Job); err != nil {
 		return nil, err
 	}
-	records, err := relax(ctx, cpu.Reference(), job)
-	if err != nil {
-		return nil, err
+	if e.records, err = relax(ctx, oracle, c.Job); err == nil && c.Overlaps != nil {
+		e.recalled, err = recalled(ctx, oracle, c)
 	}
-	m, last := task.Model, records[len(records)-1]
-	e := &expected{task: task, replica: last.Replica, start: last.Start, records: records, states: []state.Bits{state.New(m.N)}}
+	if err != nil || c.Weight == Huge {
+		return e, err
+	}
+	m, last := e.task.Model, e.records[len(e.records)-1]
+	e.replica, e.start, e.states = last.Replica, last.Start, []state.Bits{state.New(m.N)}
 	m.Start(e.states[0], e.replica, e.start)
 	e.reference, err = m.Reference(ctx, e.replica)
 	steps := max(4, min(20, 2000/m.N))
@@ -152,14 +182,7 @@ func relax(ctx context.Context, backend ensemble.Backend, job ensemble.Job) (all
 
 // check goes from the matrix to the records, so that the first difference is nearest to its cause.
 func (s *Subject) check(ctx context.Context, job ensemble.Job, want *expected) error {
-	gates, states, err := s.Inspect(ctx, want.task, want.replica, want.start, len(want.states)-1)
-	if err != nil {
-		return err
-	}
-	if err := want.compareMatrix(gates); err != nil {
-		return err
-	}
-	if err := want.compareStates(states); err != nil {
+	if err := s.checkInside(ctx, want); err != nil {
 		return err
 	}
 	records, err := relax(ctx, s.Backend, job)
@@ -167,17 +190,32 @@ func (s *Subject) check(ctx context.Context, job ensemble.Job, want *expected) e
 		return err
 	}
 	if len(records) != len(want.records) {
-		return fmt.Errorf("%d records against the reference's %d", len(records), len(want.records))
+		return fmt.Errorf("%d records against %d in %s", len(records), len(want.records), want.oracle)
 	}
 	for k, r := range want.records {
 		if difference := engine.Difference(records[k], r); difference != "" {
-			return fmt.Errorf("replica %d, start %d: %s in the reference", r.Replica, r.Start, difference)
+			return fmt.Errorf("replica %d, start %d: %s in %s", r.Replica, r.Start, difference, want.oracle)
 		}
+	}
+	s.Records += int64(len(records))
+	return nil
+}
+
+// checkInside compares one run's matrix and first states, if they are known.
+func (s *Subject) checkInside(ctx context.Context, want *expected) error {
+	if want.states == nil {
+		return nil
+	}
+	gates, states, err := s.Inspect(ctx, want.task, want.replica, want.start, len(want.states)-1)
+	if err != nil {
+		return err
+	}
+	if err := want.compareMatrix(gates); err != nil {
+		return err
 	}
 	s.Couplings += int64(want.task.Model.N * want.task.Model.N)
 	s.States += int64(len(want.states))
-	s.Records += int64(len(records))
-	return nil
+	return want.compareStates(states)
 }
 
 func (e *expected) compareMatrix(g *model.Gates) error {

@@ -3,12 +3,15 @@ package crosscheck
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/simd"
+	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 func subject(t *testing.T, tier simd.Tier) *Subject {
@@ -17,7 +20,7 @@ func subject(t *testing.T, tier simd.Tier) *Subject {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.Slow = true
+	s.Takes = Light
 	return s
 }
 
@@ -32,7 +35,7 @@ func TestEveryTierPassesASampleOfTheGrid(t *testing.T) {
 		if names[c.Name] {
 			t.Errorf("two cases are named %s", c.Name)
 		}
-		if names[c.Name] = true; c.Heavy || k%11 != 0 {
+		if names[c.Name] = true; c.Weight > Light || k%11 != 0 {
 			continue
 		}
 		light++
@@ -42,6 +45,45 @@ func TestEveryTierPassesASampleOfTheGrid(t *testing.T) {
 	}
 	if subjects[0].Cases != light {
 		t.Errorf("%d of %d cases were run", subjects[0].Cases, light)
+	}
+}
+
+// refusing has too little memory for any job.
+type refusing struct{ engine.Engine }
+
+func (refusing) Check(*engine.Task) error { return fault.Input("no room") }
+
+func TestOnlyAHugeCaseMayBeRefused(t *testing.T) {
+	for _, weight := range []Weight{Light, Heavy, Huge} {
+		s, c := subject(t, simd.Portable), new(grid).add("test", spec{N: 9}, 2, 1, 1000)
+		s.Backend, s.Takes, c.Weight = engine.BackendOf(refusing{engine.Of(s.Backend)}), Huge, weight
+		err := Run(t.Context(), *c, []*Subject{s})
+		if _, failed := errors.AsType[*Failure](err); failed != (weight < Huge) || len(s.TooLarge) != s.Skipped || failed != (s.Skipped == 0) {
+			t.Errorf("weight %d: got %v, with %d skipped", weight, err, s.Skipped)
+		}
+	}
+}
+
+func TestAHugeCaseIsComparedWithTheCPUBackEnd(t *testing.T) {
+	right, wrong, c := subject(t, simd.Portable), subject(t, simd.Portable), new(grid).add("test", spec{N: 9}, 2, 1, 1000)
+	right.Takes, wrong.Takes, c.Weight = Huge, Huge, Huge
+	wrong.Backend = engine.BackendOf(reseeded{engine.Of(wrong.Backend)})
+	if err := Run(t.Context(), *c, []*Subject{right, wrong}); right.Records != 2 || err == nil || !strings.Contains(err.Error(), "in the CPU back end") {
+		t.Errorf("got %v, after %d equal records", err, right.Records)
+	}
+}
+
+// A run that closed within the opening, or was censored, would leave a kernel's long-run code unchecked.
+func TestTheLongRunsAreLongForAnySeed(t *testing.T) {
+	for seed := range uint64(5) {
+		g := &grid{seed: seed}
+		longRunsOfEachKernel(g)
+		for _, c := range g.cases {
+			records, err := relax(t.Context(), subject(t, simd.Portable).Backend, c.Job)
+			if err != nil || !slices.ContainsFunc(records, func(r ensemble.Record) bool { return r.Transient+r.Period > 1024+32 }) {
+				t.Errorf("%s, seed %d: got %+v and %v", c.Name, seed, records, err)
+			}
+		}
 	}
 }
 

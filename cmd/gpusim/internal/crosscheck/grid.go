@@ -18,12 +18,24 @@ type Case struct {
 	Job  ensemble.Job
 	// Overlaps, if set, asks for a recall of the job's patterns too.
 	Overlaps []float64
-	// Heavy cases fill a real GPU, and would take a simulated one too long.
-	Heavy bool
+	Weight   Weight
 }
 
+// Weight says which back ends a case is for.
+type Weight int
+
+const (
+	// Light cases are for all.
+	Light Weight = iota
+	// Heavy cases fill a real GPU, and would take a simulated one too long.
+	Heavy
+	// Huge cases are for real GPUs with enough memory. They would take the reference too long, so
+	// their records are compared with those of the CPU back end.
+	Huge
+)
+
 // families make the grid. A new kind of model adds one.
-var families = []func(*grid){awkwardSizes, analogMaps, laws, usersMatrices, manyStarts, longRuns, stepLimits, memories, randomOrders, sparseNetworks, cues, crowds}
+var families = []func(*grid){awkwardSizes, analogMaps, laws, usersMatrices, manyStarts, longRuns, longRunsOfEachKernel, largeSizes, stepLimits, memories, randomOrders, sparseNetworks, cues, crowds}
 
 // Grid returns the cases, whose networks depend on the seed.
 func Grid(seed uint64) []Case {
@@ -196,7 +208,6 @@ func memories(g *grid) {
 		g.add("hebb", spec{N: 45, Patterns: 5, Dilution: 0.2, Update: update}, 70, 1, 100)
 		g.add("margin", spec{N: 70, Patterns: 6, Kappa: []float64{1}, Update: update}, 2, 3, 100)
 	}
-	g.add("hebb", spec{N: 2050, Patterns: 1}, 1, 1, 20)
 	from := network.StateOf(70, []uint64{g.random.Uint64(), 0b101})
 	g.add("from", spec{N: 70, Eta: 0.9}, 3, 1, 200).Job.From = from
 }
@@ -206,7 +217,7 @@ func crowds(g *grid) {
 	g.add("crowd", spec{N: 9}, 600, 1, 1000).Job.Observe = 0
 	heavy := func(s spec, replicas, starts int64) {
 		c := g.add("heavy", s, replicas, starts, 100_000)
-		c.Heavy, c.Job.Observe = true, ensemble.Attractor
+		c.Weight, c.Job.Observe = Heavy, ensemble.Attractor
 	}
 	heavy(spec{N: 10}, 50_000, 1)
 	heavy(spec{N: 64, Eta: 0.9, Update: network.Sequential}, 2000, 2)

@@ -15,7 +15,6 @@ func randomOrders(g *grid) {
 	for _, n := range []int{2, 31, 32, 33, 64, 65, 257, 321} {
 		add("size", spec{N: n, Eta: 1 - min(1, 4/float64(n))}, int64(1+100/n), 2, 40)
 	}
-	add("size", spec{N: 2113, Patterns: 1}, 1, 1, 3)
 	for _, n := range []int{11, 50, 130} {
 		add("ties", spec{Matrix: g.matrix(n, 0.95, g.whole), Thresholds: g.tensor(g.whole, n)}, 1, 3, 40)
 		add("wide", spec{Matrix: g.matrix(n, 0.95, g.random.NormFloat64)}, 1, 3, 40)
@@ -28,5 +27,5 @@ func randomOrders(g *grid) {
 	}
 	add("long", spec{N: 40, Eta: 0.1}, 6, 1, 1500)
 	add("from", spec{N: 12, Eta: 1}, 1, 30, 40).Job.From = network.StateOf(12, []uint64{g.random.Uint64() >> 52})
-	add("heavy", spec{N: 600, Eta: 1}, 2, 20, 200).Heavy = true
+	add("heavy", spec{N: 600, Eta: 1}, 2, 20, 200).Weight = Heavy
 }

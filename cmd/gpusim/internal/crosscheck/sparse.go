@@ -30,5 +30,5 @@ func sparseNetworks(g *grid) {
 	add("one-step", spec{N: 50, Connectivity: 0.2, TargetActivity: 0.3}, 2, 1, 1)
 	add("long", spec{N: 40, FanIn: 10, TargetActivity: 0.3}, 1, 1, 2100)
 	add("given", spec{Matrix: g.tensor(func() float64 { return float64(g.random.IntN(4) / 3) }, 67, 67), Inhibition: new(0.25)}, 2, 2, 60)
-	add("crowd", spec{N: 24, Connectivity: 0.3, Inhibition: new(0.33)}, 4000, 1, 100).Heavy = true
+	add("crowd", spec{N: 24, Connectivity: 0.3, Inhibition: new(0.33)}, 4000, 1, 100).Weight = Heavy
 }
