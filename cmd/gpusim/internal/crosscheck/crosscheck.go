@@ -125,14 +125,14 @@ func Run(ctx context.Context, c Case, subjects []*Subject) error {
 
 // oracle returns the back end that has the right answers, and its name in a message.
 func (c Case) oracle() (ensemble.Backend, string, error) {
-	if c.Weight < Huge {
+	if !c.AgainstCPU {
 		return cpu.Reference(), "the reference", nil
 	}
 	backend, err := cpu.New(cpu.Options{})
 	return backend, "the CPU back end", err
 }
 
-// expected is the oracle's answer: all records, and unless the case is huge, the matrix and first
+// expected is the oracle's answer: all records, and from the reference also the matrix and first
 // states of the last run.
 type expected struct {
 	oracle         string
@@ -152,7 +152,7 @@ func expect(ctx context.Context, oracle ensemble.Backend, c Case) (e *expected, 
 	if e.records, err = relax(ctx, oracle, c.Job); err == nil && c.Overlaps != nil {
 		e.recalled, err = recalled(ctx, oracle, c)
 	}
-	if err != nil || c.Weight == Huge {
+	if err != nil || c.AgainstCPU {
 		return e, err
 	}
 	m, last := e.task.Model, e.records[len(e.records)-1]

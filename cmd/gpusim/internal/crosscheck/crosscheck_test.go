@@ -64,9 +64,9 @@ func TestOnlyAHugeCaseMayBeRefused(t *testing.T) {
 	}
 }
 
-func TestAHugeCaseIsComparedWithTheCPUBackEnd(t *testing.T) {
+func TestALargeCaseIsComparedWithTheCPUBackEnd(t *testing.T) {
 	right, wrong, c := subject(t, simd.Portable), subject(t, simd.Portable), new(grid).add("test", spec{N: 9}, 2, 1, 1000)
-	right.Takes, wrong.Takes, c.Weight = Huge, Huge, Huge
+	c.AgainstCPU = true
 	wrong.Backend = engine.BackendOf(reseeded{engine.Of(wrong.Backend)})
 	if err := Run(t.Context(), *c, []*Subject{right, wrong}); right.Records != 2 || err == nil || !strings.Contains(err.Error(), "in the CPU back end") {
 		t.Errorf("got %v, after %d equal records", err, right.Records)

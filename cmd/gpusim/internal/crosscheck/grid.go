@@ -19,6 +19,9 @@ type Case struct {
 	// Overlaps, if set, asks for a recall of the job's patterns too.
 	Overlaps []float64
 	Weight   Weight
+	// AgainstCPU is for a case that would take the reference too long. Only its records are compared,
+	// with those of the CPU back end, which the other cases check.
+	AgainstCPU bool
 }
 
 // Weight says which back ends a case is for.
@@ -29,8 +32,7 @@ const (
 	Light Weight = iota
 	// Heavy cases fill a real GPU, and would take a simulated one too long.
 	Heavy
-	// Huge cases are for real GPUs with enough memory. They would take the reference too long, so
-	// their records are compared with those of the CPU back end.
+	// Huge cases are for real GPUs with enough memory.
 	Huge
 )
 

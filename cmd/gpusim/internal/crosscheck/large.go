@@ -16,12 +16,12 @@ func largeSizes(g *grid) {
 		g.add("large-wide", spec{Matrix: wide, Update: update}, 1, 1, 9)
 	}
 	g.add("large-shared-analog", spec{N: 130, Eta: 1, Neuron: network.Tanh, Analog: network.Analog{Gain: 0.02, Input: 0.3, Tolerance: 1e-3}}, 1, 1, 60)
-	g.add("large-shared-starts", spec{N: 6785, Patterns: 1}, 1, 8, 9)
+	g.add("large-shared-starts", spec{N: 6785, Patterns: 1}, 1, 8, 9).AgainstCPU = true
 
 	// Symmetric networks soon settle. A censored run would have nothing to compare.
 	huge := func(name string, s spec, replicas, starts int64) *Case {
 		c := g.add("huge-"+name, s, replicas, starts, 10_000)
-		c.Weight = Huge
+		c.Weight, c.AgainstCPU = Huge, true
 		return c
 	}
 	huge("batch", spec{N: 16_384, Eta: 1}, 18, 1) // 9 networks of 0.5 GiB in each of two batches
