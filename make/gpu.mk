@@ -189,7 +189,7 @@ kernel-counts: simulator
 	@$(GO) run ./kernels/tools/counts work $$(cat $(COUNTS)/files)
 
 # The kernels of peak.ptx give no records, so the cross-check has nothing to compare.
-LEAST_COVERAGE := 85
+LEAST_COVERAGE := 97
 kernel-coverage: simulator
 	@rm -f $(GPU_BUILD)/coverage.json
 	$(ON_SIMULATOR) GPUSIM_SIM_COUNTS=$(GPU_BUILD)/coverage.json $(GPU_BUILD)/gpusim crosscheck --devices 0 $(CASE:%=--case %)

@@ -27,13 +27,22 @@ func analogMaps(g *grid) {
 	g.add("analog-diluted", spec{N: 12, Couplings: network.Sign, Dilution: 0.8, Neuron: network.Tanh, Analog: analog{Gain: 4, Normalise: true}}, 5, 1, 100)
 	g.add("analog-sparse", spec{N: 21, Connectivity: 0.3, Neuron: network.Atan}, 2, 1, 100)
 	g.add("analog-hebb", spec{N: 40, Patterns: 3, Neuron: network.Tanh, Analog: analog{Gain: 4, Normalise: true}}, 2, 2, 200)
-	g.add("analog-ring", spec{Matrix: rings(-1, 3, 5), Neuron: network.Tanh, Analog: analog{Gain: 3}}, 1, 2, 300).Job.Observe = 0
 	pair := func(self, other float64) tensor.Tensor {
 		return tensor.New(tensor.WithShape(2, 2), tensor.WithBacking([]float64{self, other, other, self}))
 	}
-	g.add("analog-saddle", spec{Matrix: pair(1, -0.5), Neuron: network.Tanh}, 1, 6, 1000)
-	g.add("analog-passage", spec{Matrix: pair(1.05, 0), Neuron: network.Tanh, Analog: analog{Amplitude: 1e-9}}, 1, 1, 1000)
-	g.add("analog-damped", spec{Matrix: pair(-0.99, 0), Neuron: network.Atan}, 1, 1, 1500)
+	// Couplings with many digits make a matrix wide, which has a kernel of its own.
+	for _, width := range []struct {
+		name   string
+		digits float64
+	}{{"", 0}, {"-wide", math.Pi * 1e-7}} {
+		add := func(name string, s spec, starts, maxSteps int64) *Case {
+			return g.add("analog-"+name+width.name, s, 1, starts, maxSteps)
+		}
+		add("ring", spec{Matrix: rings(-1-width.digits, 3, 5, 3), Neuron: network.Tanh, Analog: analog{Gain: 3}}, 2, 300).Job.Observe = 0
+		add("saddle", spec{Matrix: pair(1, -0.5-width.digits), Neuron: network.Tanh}, 6, 1000)
+		add("passage", spec{Matrix: pair(1.05, width.digits), Neuron: network.Tanh, Analog: analog{Amplitude: 1e-9}}, 1, 1000)
+		add("damped", spec{Matrix: pair(-0.99, width.digits), Neuron: network.Atan}, 1, 1500)
+	}
 	g.add("analog-crowd", spec{N: 3, Eta: 1, Neuron: network.Clip, Analog: analog{Gain: 9}}, 80, 1, 8)
 	g.add("analog-heavy", spec{N: 100, Eta: 1, Neuron: network.Tanh, Analog: analog{Gain: 0.3}}, 300, 1, 1000).Weight = Heavy
 }

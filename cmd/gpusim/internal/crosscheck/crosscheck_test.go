@@ -3,11 +3,9 @@ package crosscheck
 import (
 	"context"
 	"errors"
-	"slices"
 	"strings"
 	"testing"
 
-	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/simd"
@@ -73,15 +71,24 @@ func TestALargeCaseIsComparedWithTheCPUBackEnd(t *testing.T) {
 	}
 }
 
-// A run that closed within the opening, or was censored, would leave a kernel's long-run code unchecked.
-func TestTheLongRunsAreLongForAnySeed(t *testing.T) {
-	for seed := range uint64(5) {
-		g := &grid{seed: seed}
-		longRunsOfEachKernel(g)
-		for _, c := range g.cases {
-			records, err := relax(t.Context(), subject(t, simd.Portable).Backend, c.Job)
-			if err != nil || !slices.ContainsFunc(records, func(r ensemble.Record) bool { return r.Transient+r.Period > 1024+32 }) {
-				t.Errorf("%s, seed %d: got %+v and %v", c.Name, seed, records, err)
+// A run that went another way would pass too, and leave a part of a kernel unchecked.
+func TestTheBuiltNetworksRunAsTheyAreNamed(t *testing.T) {
+	g := new(grid)
+	everyShape(g)
+	for _, c := range g.cases {
+		records, err := relax(t.Context(), subject(t, simd.Portable).Backend, c.Job)
+		if err != nil {
+			t.Fatal(err)
+		}
+		r := records[0]
+		for name, right := range map[string]bool{
+			"period":         r.Transient == 0 && r.Period == 35,
+			"long-period":    r.Transient == 0 && r.Period == 1155,
+			"long-transient": r.Transient > 0 && r.Transient+r.Period > 1024+32,
+			"lookalike":      r.Transient == 1 && r.Period == 1,
+		} {
+			if strings.HasPrefix(c.Name, name) && !right {
+				t.Errorf("%s: got %+v", c.Name, r)
 			}
 		}
 	}

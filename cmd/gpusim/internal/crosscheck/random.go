@@ -17,7 +17,7 @@ func randomOrders(g *grid) {
 	}
 	for _, n := range []int{11, 50, 130} {
 		add("ties", spec{Matrix: g.matrix(n, 0.95, g.whole), Thresholds: g.tensor(g.whole, n)}, 1, 3, 40)
-		add("wide", spec{Matrix: g.matrix(n, 0.95, g.random.NormFloat64)}, 1, 3, 40)
+		add("wide", spec{Matrix: g.matrix(n, 0.95, g.random.NormFloat64)}, 1, 6, 40)
 	}
 	add("binary", spec{N: 77, Couplings: network.Sign, Eta: 0.9, Neuron: network.Binary}, 2, 1, 40)
 	// States come back here, and often negated, without ever being fixed.

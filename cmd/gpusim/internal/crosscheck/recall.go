@@ -16,6 +16,9 @@ func cues(g *grid) {
 	for _, update := range append(slices.Clone(bothOrders), network.Random) {
 		g.add("recall", spec{N: 65, Patterns: 9, Dilution: 0.1, Update: update}, 2, 3, 40).Overlaps = []float64{0.2, 0.7, 1}
 	}
+	for _, n := range []int{20, 40} { // cues of one start share their random orders
+		g.add("recall", spec{N: n, Patterns: 4, Update: network.Random}, 1, 3, 40).Overlaps = []float64{0.2, 0.6}
+	}
 	g.add("recall-biased", spec{N: 40, Patterns: 6, Bias: 0.4, Kappa: []float64{1.5, 0.5}}, 2, 3, 40).Overlaps = []float64{0.3, 0.8}
 	own := g.tensor(func() float64 { return math.Copysign(1, g.random.NormFloat64()) }, 3, 33)
 	g.add("recall-own", spec{Stored: own, Couplings: network.Margin}, 2, 2, 40).Overlaps = []float64{0.4}

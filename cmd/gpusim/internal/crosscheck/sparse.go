@@ -23,7 +23,9 @@ func sparseNetworks(g *grid) {
 	add("saturated", spec{N: 70, Connectivity: 0.3, Inhibition: new(0.0)}, 2, 1, 50)
 	add("silenced", spec{N: 70, Connectivity: 0.1, Inhibition: new(0.4)}, 2, 1, 50)
 	add("silent", spec{N: 40, Connectivity: 0.5, Inhibition: new(0.0), InitialActivity: new(0.0)}, 1, 1, 50)
-	add("complete", spec{N: 128, Connectivity: 1, Inhibition: new(1.0), InitialActivity: new(0.1)}, 1, 1, 50)
+	for _, n := range []int{10, 37, 70, 101, 128} { // each word of a block of draws is the last in turn
+		add("complete", spec{N: n, Connectivity: 1, Inhibition: new(1.0), InitialActivity: new(0.1)}, 1, 1, 50)
+	}
 	add("complete-fan-in", spec{N: 32, FanIn: 32, Inhibition: new(1.5)}, 1, 1, 50)
 	add("exact-threshold", spec{N: 100, FanIn: 7, Inhibition: new(0.07), InitialActivity: new(1.0)}, 1, 1, 50)
 	add("shunting", spec{N: 30, Connectivity: 0.25, Shunting: &network.Shunting{Theta: 0.4, K: 1, W: 2.4}}, 3, 4, 200)
