@@ -183,10 +183,23 @@ func (w *Writer[R]) writeBlock(entries []entry) {
 	}
 }
 
-// create starts a file. Its name is unique among the shards of a study, and sorts by age.
+// newName returns a file name that is unique among the shards of a study, and sorts by age.
+func newName() string {
+	return time.Now().UTC().Format("20060102-150405-") + strings.ToLower(rand.Text()[:10]) + extension
+}
+
+// CreateEmpty adds a file without frames to the journal in dir, and returns its name.
+func CreateEmpty(dir string) (name string, err error) {
+	if name, err = newName(), os.MkdirAll(dir, 0o777); err != nil {
+		return "", err
+	}
+	defer outfile.SyncDir(dir)
+	return name, os.WriteFile(filepath.Join(dir, name), nil, 0o666)
+}
+
+// create starts a file.
 func (w *Writer[R]) create() (err error) {
-	name := time.Now().UTC().Format("20060102-150405-") + strings.ToLower(rand.Text()[:10]) + extension
-	path := filepath.Join(w.journal.dir, name)
+	path := filepath.Join(w.journal.dir, newName())
 	if err := os.MkdirAll(w.journal.dir, 0o777); err != nil {
 		return err
 	}

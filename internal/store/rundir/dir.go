@@ -73,14 +73,19 @@ func (d *Dir) CheckSources(ctx context.Context) error {
 	return d.compare(ctx, sums)
 }
 
+// Difference says how the directory's study or extent differs from a wanted one, or is nil.
+func (d *Dir) Difference(want Manifest) error {
+	difference := d.Study.difference(want.Study)
+	if difference == nil && d.Extent != want.Extent {
+		return fmt.Errorf("it has %w, not %w", d.Extent.Describe(), want.Extent.Describe())
+	}
+	return difference
+}
+
 // CheckArguments refuses a manifest whose arguments do not give its study. rebuilt is what they give.
 func (d *Dir) CheckArguments(rebuilt Manifest) error {
-	difference := d.Study.difference(rebuilt.Study)
-	if difference == "" && d.Extent != rebuilt.Extent {
-		difference = fmt.Sprintf("it has %v, not %v", d.Extent, rebuilt.Extent)
-	}
-	if difference != "" {
-		return fault.Input("the arguments in %s do not give its study (%s); restore the manifest", d.File(ManifestFile), difference)
+	if difference := d.Difference(rebuilt); difference != nil {
+		return fault.Input("the arguments in %s do not give its study (%v); restore the manifest", d.File(ManifestFile), difference)
 	}
 	return nil
 }

@@ -35,7 +35,7 @@ func NewInput(ctx context.Context, flag, path string) (in Input, err error) {
 		in.Copy += ".npz"
 	}
 	if info, err := os.Stat(path); path == "-" || err != nil || !info.Mode().IsRegular() {
-		return in, fault.Input("--%s must be a regular file, since --out keeps a copy of it; save it as one first", flag)
+		return in, fault.Input("%s must be a regular file, since {the run directory} keeps a copy of it; save it as one first", fault.Term(flag))
 	}
 	in.source = path
 	in.SHA256, err = digest(ctx, path, io.Discard)

@@ -56,6 +56,8 @@ type Manifest struct {
 	Shard         runset.Shard     `json:"shard"`
 	RecordsFormat table.Format     `json:"records_format"`
 	Inputs        map[string]Input `json:"inputs,omitempty"` // by flag
+	// NoTables marks a directory of the package study, which has no arguments beyond its command.
+	NoTables bool `json:"no_tables,omitempty"`
 
 	// Finished is the extent that the tables last had, and Files holds the SHA-256 of each file
 	// of that result. Files is empty while the tables are being replaced.
@@ -82,11 +84,12 @@ type Extent struct {
 	MaxSteps int64 `json:"max_steps,omitempty"`
 }
 
-func (e Extent) String() string {
+// Describe returns the extent as part of a message. It is an error so that its terms can be reworded.
+func (e Extent) Describe() error {
 	if e.MaxSteps == 0 {
-		return fmt.Sprint("--replicas ", e.Replicas)
+		return fault.Errorf("{Replicas} %d", e.Replicas)
 	}
-	return fmt.Sprintf("--replicas %d --max-steps %d", e.Replicas, e.MaxSteps)
+	return fault.Errorf("{Replicas} %d {MaxSteps} %d", e.Replicas, e.MaxSteps)
 }
 
 // id is the digest by which a journal's files name their study.
@@ -96,28 +99,28 @@ func (s Study) id() string {
 	return hex.EncodeToString(sum[:])
 }
 
-// difference says how a stored study differs from a wanted one, or is empty.
-func (s Study) difference(wanted Study) string {
+// difference says how a stored study differs from a wanted one, or is nil.
+func (s Study) difference(wanted Study) error {
 	if s.Command != wanted.Command {
-		return fmt.Sprintf("it is a %s, not a %s", table.Printable(s.Command), table.Printable(wanted.Command))
+		return fmt.Errorf("it is a %s, not a %s", table.Printable(s.Command), table.Printable(wanted.Command))
 	}
-	if d := entryDifference(s.Settings, wanted.Settings); d != "" {
+	if d := entryDifference(s.Settings, wanted.Settings); d != nil {
 		return d
 	}
 	for i := range min(len(s.Cells), len(wanted.Cells)) {
-		if d := entryDifference(s.Cells[i], wanted.Cells[i]); d != "" && len(s.Cells) > 1 {
-			return fmt.Sprintf("in cell %d, %s", i+1, d)
-		} else if d != "" {
+		if d := entryDifference(s.Cells[i], wanted.Cells[i]); d != nil && len(s.Cells) > 1 {
+			return fmt.Errorf("in cell %d, %w", i+1, d)
+		} else if d != nil {
 			return d
 		}
 	}
 	if len(s.Cells) != len(wanted.Cells) {
-		return fmt.Sprintf("its number of cells is %d, not %d", len(s.Cells), len(wanted.Cells))
+		return fmt.Errorf("its number of cells is %d, not %d", len(s.Cells), len(wanted.Cells))
 	}
-	return ""
+	return nil
 }
 
-func entryDifference[V any](stored, wanted map[string]V) string {
+func entryDifference[V any](stored, wanted map[string]V) error {
 	text := func(m map[string]V, key string) string {
 		if v, ok := m[key]; ok {
 			return fmt.Sprint(v)
@@ -125,15 +128,15 @@ func entryDifference[V any](stored, wanted map[string]V) string {
 		return "absent"
 	}
 	// A parameter that both have explains more than one that follows from it.
-	var found string
+	var found error
 	for _, key := range slices.Concat(slices.Sorted(maps.Keys(stored)), slices.Sorted(maps.Keys(wanted))) {
 		was, now := text(stored, key), text(wanted, key)
 		if was == now {
 			continue
 		}
-		found = table.Printable(fmt.Sprintf("its %s is %.60s, not %.60s", key, was, now))
+		found = errors.New(table.Printable(fmt.Sprintf("its %s is %.60s, not %.60s", key, was, now)))
 		if strings.HasPrefix(was, digestPrefix) && strings.HasPrefix(now, digestPrefix) {
-			found = fmt.Sprintf("its --%s file has other contents", table.Printable(key))
+			found = fault.Errorf("its %s file has other contents", fault.Term(table.Printable(key)))
 		}
 		if was != "absent" && now != "absent" {
 			break

@@ -32,7 +32,7 @@ func FuzzManifest(f *testing.F) {
 			return
 		}
 		written, _ := json.Marshal(m)
-		if again, err := parseManifest("manifest", written); err != nil || again.Study.id() != m.Study.id() || again.Study.difference(m.Study) != "" {
+		if again, err := parseManifest("manifest", written); err != nil || again.Study.id() != m.Study.id() || again.Study.difference(m.Study) != nil {
 			t.Errorf("the study changes when it is written and read: %v", err)
 		}
 	})

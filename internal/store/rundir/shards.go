@@ -21,7 +21,7 @@ func OpenShards(ctx context.Context, paths []string) ([]*Dir, error) {
 		dirs = append(dirs, d)
 	}
 	if problems := shardProblems(dirs); problems != nil {
-		return nil, fault.Input("cannot merge: %s\nGive the directory of each shard once, and finish a shard by running its command again.", some(problems, "; "))
+		return nil, fault.Input("cannot merge: %v\nGive the directory of each shard once, and finish a shard by running its command again.", some(problems, "; "))
 	}
 	for _, d := range dirs {
 		if err := d.verify(ctx); err != nil {
@@ -31,24 +31,24 @@ func OpenShards(ctx context.Context, paths []string) ([]*Dir, error) {
 	return dirs, nil
 }
 
-func shardProblems(dirs []*Dir) (problems []string) {
+func shardProblems(dirs []*Dir) (problems []error) {
 	usual := commonest(dirs)
 	seen := map[int64]*Dir{}
 	for _, d := range dirs {
 		difference := d.Study.difference(usual.Study)
-		if difference == "" && d.Shard.Count != usual.Shard.Count {
-			difference = fmt.Sprintf("it is %s, not one of %d shards", describe(d.Shard), usual.Shard.Count)
+		if difference == nil && d.Shard.Count != usual.Shard.Count {
+			difference = fmt.Errorf("it is %s, not one of %d shards", describe(d.Shard), usual.Shard.Count)
 		}
 		switch earlier := seen[d.Shard.Index]; {
-		case difference != "":
-			problems = append(problems, fmt.Sprintf("%s is foreign (%s)", d.Path, difference))
+		case difference != nil:
+			problems = append(problems, fmt.Errorf("%s is foreign (%w)", d.Path, difference))
 			continue
 		case earlier != nil:
-			problems = append(problems, fmt.Sprintf("shard %v is repeated in %s and %s", d.Shard, earlier.Path, d.Path))
+			problems = append(problems, fmt.Errorf("shard %v is repeated in %s and %s", d.Shard, earlier.Path, d.Path))
 		case d.Extent != usual.Extent:
-			problems = append(problems, fmt.Sprintf("shard %v in %s has %v, not %v", d.Shard, d.Path, d.Extent, usual.Extent))
+			problems = append(problems, fmt.Errorf("shard %v in %s has %w, not %w", d.Shard, d.Path, d.Extent.Describe(), usual.Extent.Describe()))
 		case !d.Intact():
-			problems = append(problems, fmt.Sprintf("shard %v in %s is unfinished", d.Shard, d.Path))
+			problems = append(problems, fmt.Errorf("shard %v in %s is unfinished", d.Shard, d.Path))
 		}
 		seen[d.Shard.Index] = d
 	}
@@ -61,10 +61,10 @@ func shardProblems(dirs []*Dir) (problems []string) {
 	switch spans := missing.Spans(); {
 	case missing.Len() == 1:
 		for index := range spans {
-			problems = append([]string{fmt.Sprintf("shard %d/%d is missing", index, usual.Shard.Count)}, problems...)
+			problems = append([]error{fmt.Errorf("shard %d/%d is missing", index, usual.Shard.Count)}, problems...)
 		}
 	case missing.Len() > 1:
-		problems = append([]string{fmt.Sprintf("shards %s of %d are missing", some(missing.Ranges(), ", "), usual.Shard.Count)}, problems...)
+		problems = append([]error{fmt.Errorf("shards %w of %d are missing", some(missing.Ranges(), ", "), usual.Shard.Count)}, problems...)
 	}
 	return problems
 }
@@ -90,13 +90,17 @@ func commonest(dirs []*Dir) *Dir {
 	return dirs[best]
 }
 
-// some joins as many items as suit a message.
-func some(items []string, separator string) string {
+// some joins as many items as suit a message, and keeps the terms of those that are errors.
+func some[T any](items []T, separator string) error {
 	const most = 12
-	if len(items) > most {
-		return fmt.Sprintf("%s%sand %d more", strings.Join(items[:most], separator), separator, len(items)-most)
+	var args []any
+	for _, item := range items[:min(len(items), most)] {
+		args = append(args, item)
 	}
-	return strings.Join(items, separator)
+	if len(items) > most {
+		args = append(args, fmt.Sprintf("and %d more", len(items)-most))
+	}
+	return fault.Errorf("%v"+strings.Repeat(separator+"%v", len(args)-1), args...)
 }
 
 // Import copies the journal of a finished shard.

@@ -51,7 +51,7 @@ func (m *Manifest) TableFile(name string) string {
 func Admit(path string, want Manifest) (*Dir, error) {
 	want.Format, want.Version = formatName, Version
 	if info, err := os.Stat(path); err == nil && !info.IsDir() {
-		return nil, fault.Input("--out %s is a file; name a directory", path)
+		return nil, fault.Input("{directory} %s is a file; name a directory", path)
 	}
 	old, err := Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -60,14 +60,14 @@ func Admit(path string, want Manifest) (*Dir, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	if d := old.Study.difference(want.Study); d != "" {
-		return nil, fault.Input("%s holds another study: %s; choose another --out, or repeat the command in its %s", path, d, ManifestFile)
+	if d := old.Study.difference(want.Study); d != nil {
+		return nil, fault.Input("%s holds another study: %v; choose another {directory}, or repeat the command in its %s", path, d, ManifestFile)
 	}
 	if old.Shard != want.Shard {
-		return nil, fault.Input("%s holds %s, not %s; give each shard an --out of its own", path, describe(old.Shard), describe(want.Shard))
+		return nil, fault.Input("%s holds %s, not %s; give each shard {a directory} of its own", path, describe(old.Shard), describe(want.Shard))
 	}
 	if f := old.Finished; f != nil && (want.Replicas < f.Replicas || want.Runs < f.Runs || want.MaxSteps < f.MaxSteps) {
-		return nil, fault.Input("%s holds the results of %v, and these can only grow; give at least that, or choose another --out", path, f)
+		return nil, fault.Input("%s holds the results of %v, and these can only grow; give at least that, or choose another {directory}", path, f.Describe())
 	}
 	want.Finished, want.Files, want.RecordsFormat = old.Finished, old.Files, cmp.Or(want.RecordsFormat, old.RecordsFormat)
 	return &Dir{path, want}, nil
@@ -85,7 +85,7 @@ func checkVacant(path string) error {
 	entries, _ := os.ReadDir(path)
 	for _, e := range entries {
 		if Reserved(e.Name()) && !exists(filepath.Join(path, ManifestFile)) {
-			return fault.Input("%s holds %s but no %s, so it is not a run directory; choose another --out", path, e.Name(), ManifestFile)
+			return fault.Input("%s holds %s but no %s, so it is not a run directory; choose another {directory}", path, e.Name(), ManifestFile)
 		}
 	}
 	return nil
@@ -105,7 +105,7 @@ func Lock(ctx context.Context, path string, want Manifest) (*Writer, error) {
 		return nil, err
 	}
 	if err := os.MkdirAll(path, 0o777); err != nil {
-		return nil, fault.Input("cannot make --out %s: %w; choose another directory", path, err)
+		return nil, fault.Input("cannot make {directory} %s: %w; choose another directory", path, err)
 	}
 	// Where the file system has no locks, a second writer wastes its time but spoils no record.
 	w := &Writer{lock: flock.New(filepath.Join(path, lockFile), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))}
@@ -115,9 +115,9 @@ func Lock(ctx context.Context, path string, want Manifest) (*Writer, error) {
 	case (errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)) && admitted.Current():
 		return &Writer{Dir: admitted}, admitted.verify(ctx)
 	case err != nil:
-		return nil, fault.Input("cannot lock --out %s: %w; choose another directory", path, err)
+		return nil, fault.Input("cannot lock {directory} %s: %w; choose another directory", path, err)
 	case !locked:
-		return nil, fault.Input("another gpusim is writing to %s; wait for it to end, or choose another --out", path)
+		return nil, fault.Input("another gpusim is writing to %s; wait for it to end, or choose another {directory}", path)
 	}
 	// The last writer may have ended since the first look.
 	if w.Dir, err = Admit(path, want); err == nil {
@@ -141,7 +141,9 @@ func (w *Writer) Unlock() {
 func (w *Writer) ReadOnly() bool { return w.lock == nil }
 
 // Current reports whether the tables are already those that the manifest asks for.
-func (d *Dir) Current() bool { return d.Intact() && d.Files[d.TableFile("records")] != "" }
+func (d *Dir) Current() bool {
+	return d.Intact() && (d.NoTables || d.Files[d.TableFile("records")] != "")
+}
 
 // Begin saves the manifest, unless there is nothing to do, and the copies of the inputs.
 func (w *Writer) Begin(ctx context.Context) error {
@@ -179,9 +181,9 @@ func (w *Writer) Begin(ctx context.Context) error {
 //
 // The manifest disowns the old tables first and lists the new ones last, so that no crash leaves
 // a file that seems damaged, or a study that seems complete.
-func (w *Writer) Finish(ctx context.Context, staged map[string]func() error) error {
+func (w *Writer) Finish(ctx context.Context, commits map[string]func() error) error {
 	for name := range w.Files {
-		if staged[name] == nil && Reserved(name) && name != ManifestFile {
+		if commits[name] == nil && Reserved(name) && name != ManifestFile {
 			if err := w.remove(name); err != nil {
 				return err
 			}
@@ -195,13 +197,17 @@ func (w *Writer) Finish(ctx context.Context, staged map[string]func() error) err
 		return err
 	}
 	names, err := journal.Files(w.File(JournalDir))
+	if err == nil && len(names)+len(commits) == 0 { // a shard may have no runs, and a result must list a file
+		names = []string{""}
+		names[0], err = journal.CreateEmpty(w.File(JournalDir))
+	}
 	if err != nil {
 		return err
 	}
 	for i := range names {
 		names[i] = JournalDir + "/" + names[i]
 	}
-	for name, commit := range staged {
+	for name, commit := range commits {
 		if err := commit(); err != nil {
 			return err
 		}

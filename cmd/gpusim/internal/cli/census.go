@@ -2,26 +2,24 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
 	"github.com/gpusim/gpusim/census"
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/chart"
+	"github.com/gpusim/gpusim/internal/runner"
 	"github.com/gpusim/gpusim/internal/store/runset"
 )
 
 type censusOptions struct {
-	model   *modelOptions
-	out     *output
-	keeper  *keeper
+	studyOptions
 	job     census.Job // without its Spec
 	threads int
 	show    []string
 }
 
-func censusCommand(a *app) *cobra.Command {
+func newCensus(a *app) *studyOptions {
 	o := &censusOptions{job: census.Job{Replicas: 1}}
 	cmd := &cobra.Command{
 		Use:   "census",
@@ -31,9 +29,8 @@ their periods and basins, the longest transient and the basin entropy.`,
 		Example: `  gpusim census -n 20 --eta 0.5
   gpusim census -n 2:12 --couplings uniform --replicas 400 --records networks.csv
   gpusim census -n 3 --show transitions,neurons,class --dot graph.dot`,
-		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd.Context()) },
 	}
-	o.model = addModelFlags(cmd).withoutRuns()
+	o.model = a.addModelFlags(cmd).withoutRuns()
 	section(cmd, "Networks", func() {
 		countFlag(cmd, &o.job.Replicas, "replicas", 1, "networks in each cell, counted from --replica")
 		replicaFlag(cmd, &o.job.First)
@@ -47,8 +44,8 @@ their periods and basins, the longest transient and the basin entropy.`,
 		fileFlag(cmd, new(string), "histograms", "likewise, one row per bin of each cell's histograms")
 		fileFlag(cmd, new(string), "dot", "write one network's transition graph for Graphviz, or - for stdout")
 	}, plotFlags(cmd, chart.Census.Names()))
-	o.keeper = addKeeperFlags(o.out, o.model)
-	return cmd
+	o.cmd, o.dir, o.prepare = cmd, addDirectoryFlags(o.out), o.prepareJobs
+	return &o.studyOptions
 }
 
 func (o *censusOptions) jobOf(c cell) census.Job {
@@ -66,124 +63,82 @@ type censusResult struct {
 	graph  *census.Graph
 }
 
-func (o *censusOptions) run(ctx context.Context) error {
-	s, err := o.keeper.list(ctx)
-	if err != nil {
-		return err
+func (o *censusOptions) isLone(s sweep) bool {
+	return len(s.cells) == 1 && o.job.Replicas == 1 && o.dir.shard == runset.Whole
+}
+
+func (o *censusOptions) prepareJobs(ctx context.Context, s sweep) (preparedStudy, error) {
+	options := runner.CensusOptions{Threads: o.threads, Cycles: o.isLone(s) || o.cmd.Flags().Changed("cycles")}
+	jobs := runner.Census(options, jobsOf(s, o.jobOf))
+	if err := checkJobs(ctx, &o.studyOptions, s, &jobs); err != nil {
+		return nil, err
 	}
-	if err := s.check(ctx, func(c cell) error { return census.Check(o.jobOf(c), census.Options{Memory: o.keeper.memory()}) }); err != nil {
-		return err
-	}
-	result := &censusResult{sweep: s}
 	needsGraph, err := o.checkViews(s)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	pictures, err := createPictures(o.keeper, chart.Census, o.plan(s))
-	if err != nil {
-		return err
+	return &studyRun[census.Record, census.Summary, chart.CensusResults]{
+		studyOptions: &o.studyOptions, sweep: s, jobs: jobs, settings: settingsOf(o.job), charts: chart.Census, plan: o.plan(s),
+		output: &censusOutput{options: o, censusResult: censusResult{sweep: s}, share: jobs.Share, needsGraph: needsGraph},
+	}, nil
+}
+
+// censusOutput is the studyOutput of census.
+type censusOutput struct {
+	censusResult
+	options    *censusOptions
+	share      func(cell int) *runset.Set
+	needsGraph bool
+	files      *censusFiles
+}
+
+func (r *censusOutput) open(ctx context.Context, drawn func(string) bool, bar *progress) (o runner.Observer[census.Record, census.Summary], err error) {
+	s := r.sweep
+	if r.files, err = createCensusFiles(r.options.out, s); err != nil {
+		return o, err
 	}
-	defer pictures.discard()
-	l, err := openLedger[census.Record](ctx, o.keeper, s, o.work())
-	defer l.close()
-	if err != nil {
-		return err
+	if r.needsGraph || drawn(chart.GraphFigure) {
+		r.graph, err = census.NewGraph(ctx, s.cells[0].spec, r.options.job.First)
 	}
-	files, err := createCensusFiles(o.out, s)
-	defer files.discard()
-	if err != nil {
-		return err
+	o.Begin = func(i int, networks int64) runner.Progress {
+		return runner.Progress{Runs: beginNetworks(bar, s.progressLabel(i), census.Job{Spec: s.cells[i].spec, Replicas: networks})}
 	}
-	if needsGraph || pictures.need(chart.GraphFigure) {
-		if result.graph, err = census.NewGraph(ctx, s.cells[0].spec, o.job.First); err != nil {
+	o.Records = r.write
+	return o, err
+}
+
+func (r *censusOutput) write(i int, records []census.Record) error {
+	for _, record := range records {
+		if r.options.isLone(r.sweep) {
+			r.record = new(record)
+		}
+		if err := r.files.add(cellCensus{&r.sweep.cells[i], record}); err != nil {
 			return err
-		}
-	}
-
-	err = o.censusCells(ctx, result, l, files.add)
-	summarise := func(out *output) error { return printRows(out, censusSummaryFields(s), result.cells) }
-	if len(result.cells) == 0 || errors.Is(err, errReaderGone) {
-		return l.conclude(ctx, err, summarise)
-	}
-	o.out.stopped = err != nil
-	err = l.conclude(ctx, firstFailure(err, files.close(result)), summarise)
-	show := func(out *output) error { return o.print(ctx, out, result) }
-	return firstFailure(err, show(o.out), pictures.draw(result.charted(), err, show))
-}
-
-func (o *censusOptions) isLone(s sweep) bool {
-	return len(s.cells) == 1 && o.job.Replicas == 1 && o.keeper.shard == runset.Whole
-}
-
-func (o *censusOptions) work() work {
-	return work{settings: settingsOf(o.job), backend: "cpu", shape: func(cell) (replicas, each int64) { return o.job.Replicas, 1 }}
-}
-
-// censusCells runs the cells in order. After an error, the last may be partial.
-func (o *censusOptions) censusCells(ctx context.Context, result *censusResult, l *ledger[census.Record], sink func(cellCensus) error) error {
-	bar := o.out.startProgress()
-	defer bar.stop()
-	s := result.sweep
-	for i := range s.cells {
-		c := &s.cells[i]
-		p, err := l.part(ctx, s, i)
-		if err != nil {
-			return err
-		}
-		job := o.jobOf(*c)
-		summary, err := o.censusPart(ctx, job, census.Options{
-			Threads: o.threads, Only: p.todo.Spans(),
-			Progress: beginNetworks(bar, s.stage(i), census.Job{Spec: c.spec, Replicas: p.todo.Len()}),
-			Records: func(r census.Record) error {
-				if o.isLone(s) {
-					result.record = new(r)
-				}
-				return sink(cellCensus{c, r})
-			},
-		}, l, p)
-		if job.Replicas = p.share.Len(); err == nil || summary.Replicas > 0 {
-			result.cells = append(result.cells, censused{c, job, summary})
-		}
-		if err != nil {
-			return c.blame(err)
 		}
 	}
 	return nil
 }
 
-// censusPart is census.Run, by way of the run directory if there is one.
-func (o *censusOptions) censusPart(ctx context.Context, job census.Job, options census.Options, l *ledger[census.Record], p part) (census.Summary, error) {
-	if !l.keeps() {
-		return census.Run(ctx, job, options)
+func (r *censusOutput) discard() { r.files.discard() }
+
+func (r *censusOutput) take(summaries []census.Summary) bool {
+	for i, summary := range summaries {
+		c := &r.sweep.cells[i]
+		job := r.options.jobOf(*c)
+		job.Replicas = r.share(i).Len()
+		r.cells = append(r.cells, censused{c, job, summary})
 	}
-	restore, err := census.Restorer(job)
-	if err != nil {
-		return census.Summary{}, err
-	}
-	var tally census.Tally
-	write, followsCycles := options.Records, o.isLone(l.sweep) || o.out.cmd.Flags().Changed("cycles")
-	err = l.complete(ctx, p,
-		func(r *census.Record) (int64, bool) { return r.Replica - job.First, false },
-		func(save func([]census.Record) error) error {
-			options.Records, options.AnyOrder = func(r census.Record) error { return save([]census.Record{r}) }, true
-			_, err := census.Run(ctx, job, options)
-			return err
-		},
-		func(records []census.Record) error {
-			for _, r := range records {
-				if followsCycles {
-					if err := restore(ctx, &r); err != nil {
-						return err
-					}
-				}
-				if err := write(r); err != nil {
-					return err
-				}
-				tally.Add(r)
-			}
-			return nil
-		})
-	return tally.Summary(), err
+	return len(r.cells) > 0
+}
+
+func (r *censusOutput) close() error { return r.files.close(&r.censusResult) }
+
+func (r *censusOutput) printSummary(out *output) error {
+	return printRows(out, censusSummaryFields(r.sweep), r.cells)
+}
+
+func (r *censusOutput) print(ctx context.Context, out *output) error {
+	return r.options.print(ctx, out, &r.censusResult)
 }
 
 // beginNetworks starts a stage, and returns the way to advance it by an amount of networks.

@@ -36,7 +36,7 @@ func createCensusFiles(o *output, s sweep) (*censusFiles, error) {
 }
 
 func addCensusFile[S, T any](f *censusFiles, o *output, flag string, writers *[]func(S) error, r rows[S, T]) error {
-	file, err := createSheet(o, flag, r.fields)
+	file, err := createTable(o, flag, r.fields)
 	if file == nil {
 		return err
 	}

@@ -103,7 +103,7 @@ func (o *censusOptions) print(ctx context.Context, out *output, r *censusResult)
 // printAll prints the rows of some sources. Ctrl-C cuts a long table short.
 func printAll[S, T any](ctx context.Context, o *output, r rows[S, T], sources ...S) error {
 	const alwaysPrinted = 1 << 16
-	w, count := mainSheet(o, r.fields), 0
+	w, count := mainTable(o, r.fields), 0
 	for _, source := range sources {
 		for item := range r.of(source) {
 			if count++; count > alwaysPrinted && ctx.Err() != nil {

@@ -38,7 +38,7 @@ classes, which are the partitions of the states into basins.`,
   gpusim classes -n 2:6 --exact`,
 		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd.Context()) },
 	}
-	o.model = addModelFlags(cmd).withoutRuns()
+	o.model = a.addModelFlags(cmd).withoutRuns()
 	section(cmd, "Networks", func() {
 		countFlag(cmd, &o.replicas, "replicas", 1, "networks in each cell (default 10000)")
 		cmd.Flags().BoolVar(&o.exact, "exact", false, "count all that exist: classes for n up to 4, neuron tables and graphs up to 6")
@@ -89,7 +89,7 @@ func (o *classesOptions) sample(ctx context.Context, s sweep) error {
 		intField("graphs", func(d discovered) int64 { return d.Graphs }),
 		intField("basin_classes", func(d discovered) int64 { return d.BasinClasses }),
 		intField("singletons", func(d discovered) int64 { return d.Singletons }))
-	file, err := createSheet(o.out, "curve", fields)
+	file, err := createTable(o.out, "curve", fields)
 	if err != nil {
 		return err
 	}
@@ -110,13 +110,13 @@ func (o *classesOptions) sample(ctx context.Context, s sweep) error {
 }
 
 // sampleCells writes every point of each cell's curve, and returns the last ones.
-func (o *classesOptions) sampleCells(ctx context.Context, s sweep, file *sheet[discovered]) (totals []discovered, err error) {
+func (o *classesOptions) sampleCells(ctx context.Context, s sweep, file *itemTable[discovered]) (totals []discovered, err error) {
 	bar := o.out.startProgress()
 	defer bar.stop()
 	for i := range s.cells {
 		c := &s.cells[i]
 		job := o.jobOf(*c)
-		curve, err := census.SampleClasses(ctx, job, census.Options{Threads: o.threads, Progress: beginNetworks(bar, s.stage(i), job)})
+		curve, err := census.SampleClasses(ctx, job, census.Options{Threads: o.threads, Progress: beginNetworks(bar, s.progressLabel(i), job)})
 		for _, point := range curve {
 			if err := file.write(discovered{c, point}); err != nil {
 				return nil, err
@@ -127,7 +127,7 @@ func (o *classesOptions) sampleCells(ctx context.Context, s sweep, file *sheet[d
 			o.charted = append(o.charted, chart.Classified{Cell: s.chartCell(c), Curve: chart.Thinned(curve)})
 		}
 		if err != nil {
-			return totals, c.blame(err)
+			return totals, c.locate(err)
 		}
 	}
 	return totals, nil

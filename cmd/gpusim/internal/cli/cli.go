@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/values"
 	"github.com/gpusim/gpusim/internal/system/fault"
@@ -36,7 +37,6 @@ type app struct {
 	stdout, stderr io.Writer
 	quiet          bool
 	started        bool // a command has accepted its arguments
-	errand         errand
 }
 
 // Main runs the program on the process's arguments and returns its exit status.
@@ -79,6 +79,7 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 }
 
 func (a *app) root() *cobra.Command {
+	configureCobra()
 	root := &cobra.Command{
 		Use:   "gpusim",
 		Short: "Simulate ensembles of recurrent threshold networks",
@@ -95,7 +96,7 @@ The same flags and seed give the same records on every machine and back end.`,
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetUsageTemplate(usageTemplate)
-	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "show no progress and no notes; warnings remain")
+	a.addQuietFlag(root.PersistentFlags())
 	for _, build := range commands() {
 		cmd := build(a)
 		run := cmd.RunE
@@ -114,6 +115,10 @@ The same flags and seed give the same records on every machine and back end.`,
 	}
 	addHelpCommands(root)
 	return root
+}
+
+func (a *app) addQuietFlag(flags *pflag.FlagSet) {
+	flags.BoolVarP(&a.quiet, "quiet", "q", a.quiet, "show no progress and no notes; warnings remain")
 }
 
 // limitThreads returns the command's context, which carries --threads to work outside the back ends.

@@ -5,13 +5,13 @@ import "github.com/spf13/cobra"
 // commands lists the commands in the order of the help.
 func commands() []func(*app) *cobra.Command {
 	return []func(*app) *cobra.Command{
-		relaxCommand,
+		func(a *app) *cobra.Command { return newRelax(a).command() },
 		traceCommand,
 		networkCommand,
-		censusCommand,
+		func(a *app) *cobra.Command { return newCensus(a).command() },
 		classesCommand,
 		designCommand,
-		recallCommand,
+		func(a *app) *cobra.Command { return newRecall(a).command() },
 		reproduceCommand,
 		submitCommand,
 		mergeCommand,

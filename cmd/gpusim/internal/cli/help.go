@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -26,10 +27,11 @@ Commands:{{range .Commands}}{{if .IsAvailableCommand}}
   {{rpad .Name .NamePadding}} {{.Short}}{{end}}{{end}}{{end}}
 {{flagSections .}}`
 
-func init() {
+// configureCobra makes the settings that cobra has only as globals.
+var configureCobra = sync.OnceFunc(func() {
 	cobra.EnableCommandSorting = false
 	cobra.AddTemplateFunc("flagSections", flagSections)
-}
+})
 
 // addHelpCommands adds cobra's help and completion, and makes them refuse an unknown name.
 func addHelpCommands(root *cobra.Command) {

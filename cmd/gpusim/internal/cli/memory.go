@@ -165,12 +165,10 @@ type shortGroup struct {
 	networks          int
 }
 
-type trainingKey struct{}
-
 // watchTraining returns a context that collects shortfalls, and the function that warns of them.
 func (a *app) watchTraining(ctx context.Context) (context.Context, func()) {
 	t := &training{app: a, seen: map[network.Shortfall]bool{}}
-	return network.WatchTraining(context.WithValue(ctx, trainingKey{}, t), t.add), t.report
+	return network.WatchTraining(ctx, t.add), t.report
 }
 
 func (t *training) add(s network.Shortfall) {
@@ -206,14 +204,10 @@ func (t *training) report() {
 	}
 }
 
-// forewarn says, before any work, where the patterns of a checked sweep will not be stored.
-func (s sweep) forewarn(ctx context.Context) {
-	t, ok := ctx.Value(trainingKey{}).(*training)
-	if !ok {
-		return
-	}
+// warnOfUnstoredPatterns says, before any work, where the patterns of a checked sweep will not be stored.
+func (s sweep) warnOfUnstoredPatterns() {
 	if first := s.cells[0].spec.WithDefaults(); stores(s.cells[0]) && (*first.Rest != -1 || first.Thresholds != nil) {
-		t.warnf("%s couplings store patterns for ising neurons without thresholds, so here the patterns may not be stable", first.Couplings)
+		s.app.warnf("%s couplings store patterns for ising neurons without thresholds, so here the patterns may not be stable", first.Couplings)
 	}
 	for _, c := range s.cells {
 		spec := c.spec.WithDefaults()
@@ -226,7 +220,7 @@ func (s sweep) forewarn(ctx context.Context) {
 			if load <= 2 {
 				remedy = fmt.Sprintf("this load allows a kappa of about %.2f", theory.Margin(load))
 			}
-			t.warnf("%v", c.blame(fmt.Errorf("the load %.4g is above Gardner's capacity %.4f, so most rows will fall short; %s", load, capacity, remedy)))
+			s.app.warnf("%v", c.locate(fmt.Errorf("the load %.4g is above Gardner's capacity %.4f, so most rows will fall short; %s", load, capacity, remedy)))
 			return
 		}
 	}

@@ -41,11 +41,11 @@ func (o *mergeOptions) run(ctx context.Context, paths []string) error {
 	if err != nil {
 		return err
 	}
-	first := shards[0]
-	args, err := repeatedArguments(first)
+	study, err := o.out.restoreStudy(shards[0])
 	if err != nil {
 		return err
 	}
-	args = append(args, "--out="+o.path, "--format="+string(o.out.format), "--records-format="+string(cmp.Or(o.recordsFormat, first.RecordsFormat)))
-	return o.out.send(ctx, errand{args: args, shards: shards})
+	study.out.format = o.out.format
+	study.dir.path, study.dir.recordsFormat, study.dir.shards = o.path, cmp.Or(o.recordsFormat, shards[0].RecordsFormat), shards
+	return study.run(ctx)
 }

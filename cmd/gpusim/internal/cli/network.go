@@ -39,7 +39,7 @@ that relax runs as replica K. A saved matrix gives the same trajectories with --
   gpusim network -n 256 --eta -1:1:0.5`,
 		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd.Context()) },
 	}
-	o.model = addModelFlags(cmd).withoutRuns()
+	o.model = a.addModelFlags(cmd).withoutRuns()
 	section(cmd, "Network", func() {
 		replicaFlag(cmd, &o.replica)
 		choiceFlag(cmd, &o.eigenvalues, "eigenvalues", []string{"auto", "on", "off"}, "find the extreme eigenvalues (auto: up to 4096 neurons)")
@@ -146,10 +146,10 @@ func (o *networkOptions) measureCells(ctx context.Context, s sweep, save *datafi
 	bar.expect(len(s.cells))
 	for i := range s.cells {
 		c := &s.cells[i]
-		bar.begin(s.stage(i), "", 0)
+		bar.begin(s.progressLabel(i), "", 0)
 		m, err := o.measure(ctx, c, save)
 		if err != nil {
-			return rows, c.blame(err)
+			return rows, c.locate(err)
 		}
 		rows = append(rows, m)
 	}

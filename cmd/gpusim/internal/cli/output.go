@@ -19,10 +19,10 @@ type output struct {
 	*app
 	cmd     *cobra.Command
 	format  table.Format
-	taken   bool         // a file flag has claimed stdout, so the main table goes to stderr
-	stopped bool         // the work ended early, so the files that are closed from now on are partial
-	keeper  *keeper      // nil if the command has no --out
-	page    *pageSection // takes the tables in place of stdout, for a report
+	taken   bool          // a file flag has claimed stdout, so the main table goes to stderr
+	stopped bool          // the work ended early, so the files that are closed from now on are partial
+	dir     *runDirectory // nil if the command has no --out
+	page    *pageSection  // takes the tables in place of stdout, for a report
 }
 
 // addOutputFlags defines --format. The flags that more defines, such as
@@ -94,7 +94,7 @@ func (o *output) create(flag string, columns []table.Column) (tableFile, error) 
 	if err != nil {
 		return nil, err
 	}
-	return o.keeper.stage(flag, columns, file)
+	return o.dir.addTable(flag, columns, file)
 }
 
 func (o *output) createNamed(flag string, columns []table.Column) (tableFile, error) {

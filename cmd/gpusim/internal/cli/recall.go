@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/values"
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
+	"github.com/gpusim/gpusim/internal/runner"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/recall"
 )
@@ -18,16 +18,13 @@ import (
 const maxOverlaps = 100_000
 
 type recallOptions struct {
-	model             *modelOptions
-	execution         *execution
-	out               *output
-	keeper            *keeper
+	studyOptions
 	job               recall.Job // without its Spec
 	overlaps, mixture values.List
 	pattern           int
 }
 
-func recallCommand(a *app) *cobra.Command {
+func newRecall(a *app) *studyOptions {
 	o := &recallOptions{job: recall.Job{Replicas: 1, Starts: 100, Threshold: recall.DefaultThreshold, MaxSteps: ensemble.DefaultMaxSteps}}
 	cmd := &cobra.Command{
 		Use:   "recall",
@@ -38,14 +35,8 @@ domain of attraction, beside the theory of Kepler and Abbott 1988.`,
 		Example: `  gpusim recall -n 400 --kappa 1.5 --load 0.25
   gpusim recall -n 1024 --load 0.1:0.18:0.02 --overlap 1 --replicas 10
   gpusim recall -n 500 --patterns 5 --mixture 0,1,2 --update random --records runs.csv`,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := o.readCues(cmd.Flags().Changed("pattern")); err != nil {
-				return err
-			}
-			return o.run(cmd.Context())
-		},
 	}
-	o.model = addModelFlags(cmd)
+	o.model = a.addModelFlags(cmd)
 	section(cmd, "Runs", func() {
 		listFlag(cmd, &o.overlaps, "overlap", "0.1:1:0.05", values.Parse, "overlaps m0 of the starts with their pattern, rounded to whole neurons")
 		countFlag(cmd, &o.job.Replicas, "replicas", 1, "networks in each cell")
@@ -61,13 +52,13 @@ domain of attraction, beside the theory of Kepler and Abbott 1988.`,
 		fileFlag(cmd, new(string), "advances", "write the recall of single runs against (m1 - m0)/(1 - m0)")
 		fileFlag(cmd, new(string), "gammas", "write the distribution of stabilities beside its theory")
 	}, plotFlags(cmd, chart.Recall.Names()))
-	o.keeper = addKeeperFlags(o.out, o.model)
-	return cmd
+	o.cmd, o.dir, o.checkFlags, o.prepare = cmd, addDirectoryFlags(o.out), o.readCues, o.prepareJobs
+	return &o.studyOptions
 }
 
 // readCues completes the job from the flags that say where runs start.
-func (o *recallOptions) readCues(onePattern bool) error {
-	switch {
+func (o *recallOptions) readCues() error {
+	switch onePattern := o.cmd.Flags().Changed("pattern"); {
 	case o.overlaps.Len() > maxOverlaps:
 		return fault.Input("--overlap has more than %d values; take larger steps", maxOverlaps)
 	case o.mixture.Len() > pattern.Max || o.mixture.Len() == 1:
@@ -93,132 +84,110 @@ func (o *recallOptions) jobOf(c cell) recall.Job {
 	return job
 }
 
-func (o *recallOptions) run(ctx context.Context) error {
-	s, err := o.keeper.list(ctx)
+func (o *recallOptions) prepareJobs(ctx context.Context, s sweep) (preparedStudy, error) {
+	backend, err := o.backend()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	backend, err := o.keeper.backend(o.execution)
-	if err != nil {
-		return err
+	output := &recallOutput{options: o, sweep: s, stabilities: map[int][]recall.GammaBin{}}
+	jobs := runner.Recall(backend, jobsOf(s, o.jobOf), output.collector)
+	if err := checkJobs(ctx, &o.studyOptions, s, &jobs); err != nil {
+		return nil, err
 	}
-	if err := s.check(ctx, func(c cell) error { return recall.Check(backend, o.jobOf(c)) }); err != nil {
-		return err
-	}
-	pictures, err := createPictures(o.keeper, chart.Recall, o.plan(s))
-	if err != nil {
-		return err
-	}
-	defer pictures.discard()
-	l, err := openLedger[recall.Record](ctx, o.keeper, s, o.work(backend))
-	defer l.close()
-	if err != nil {
-		return err
-	}
-	records, err := createSheet(o.out, "records", cueFields(s))
-	if err != nil {
-		return err
-	}
-	defer records.discard()
-	advances, err := createSheet(o.out, "advances", advanceFields(s))
-	if err != nil {
-		return err
-	}
-	defer advances.discard()
-	gammas, err := createSheet(o.out, "gammas", gammaBinFields(s))
-	if err != nil {
-		return err
-	}
-	defer gammas.discard()
-
-	results, err := o.recallCells(ctx, backend, s, l, records, gammas, func(i int) bool { return pictures.need(chart.StabilitiesFigure) && pictures.plan.Follows(i) })
-	if errors.Is(err, errReaderGone) || errors.Is(err, fault.ErrUntrusted) {
-		return err
-	}
-	for _, r := range results {
-		err = firstFailure(err, writeCell(advances, r.cell, r.Advances))
-	}
-	o.out.stopped = err != nil
-	err = firstFailure(err, records.close(), advances.close(), gammas.close())
-	show := func(out *output) error { return printRecall(out, s, results) }
-	err = l.conclude(ctx, err, show)
-	return firstFailure(err, show(o.out), pictures.draw(recallCharted(s, results), err, show))
+	output.plan = o.plan(s)
+	return &studyRun[recall.Record, recall.Summary, []chart.Recalled]{
+		studyOptions: &o.studyOptions, sweep: s, jobs: jobs, settings: settingsOf(o.job),
+		output: output, charts: chart.Recall, plan: output.plan,
+	}, nil
 }
 
-func (o *recallOptions) work(backend ensemble.Backend) work {
-	return work{
-		settings: settingsOf(o.job), maxSteps: o.job.MaxSteps, backend: backend.Name(),
-		shape: func(c cell) (replicas, each int64) { return o.job.Replicas, o.jobOf(c).Runs() / o.job.Replicas },
-	}
+// recallOutput is the studyOutput of recall.
+type recallOutput struct {
+	options  *recallOptions
+	sweep    sweep
+	plan     chart.Plan
+	records  *itemTable[inCell[recall.Record]]
+	advances *itemTable[inCell[recall.AdvanceBin]]
+	gammas   *itemTable[inCell[recall.GammaBin]]
+	results  []recalledCell
+
+	drawsStabilities bool
+	histogram        *recall.Histogram         // of the current cell
+	stabilities      map[int][]recall.GammaBin // by cell
 }
 
-// recallCells runs the cells in order. After an error, the last result is partial.
-func (o *recallOptions) recallCells(ctx context.Context, backend ensemble.Backend, s sweep, l *ledger[recall.Record],
-	records *sheet[inCell[recall.Record]], gammas *sheet[inCell[recall.GammaBin]], drawsGammas func(cell int) bool,
-) (results []recalledCell, err error) {
-	bar := o.out.startProgress()
-	defer bar.stop()
-	bar.expect(len(s.cells))
-	for i := range s.cells {
-		c := &s.cells[i]
-		p, err := l.part(ctx, s, i)
-		if err != nil {
-			return results, err
-		}
-		var histogram recall.Histogram
-		wantsGammas := gammas != nil || drawsGammas(i)
-		job := o.jobOf(*c)
-		options := recall.Options{Progress: bar.add, Only: p.todo.Spans(), Records: func(r []recall.Record) error { return writeCell(records, c, r) }}
-		if wantsGammas && !l.keeps() {
-			options.Stabilities = histogram.Add
-		}
-		bar.begin(s.stage(i), "runs", p.todo.Len())
-		summary, err := recallPart(ctx, backend, job, options, l, p)
-		results = append(results, recalledCell{cell: c, job: job, Summary: summary})
-		if err == nil && wantsGammas && l.keeps() {
-			sample := job
-			if gammas == nil { // each network must be made again, and one is enough for a figure
-				sample.Replicas = 1
-			}
-			err = histogram.Measure(ctx, sample) // records do not hold the stabilities
-		}
-		if err == nil && wantsGammas {
-			var bins []recall.GammaBin
-			if bins, err = histogram.Bins(job); err == nil {
-				results[i].stabilities, err = bins, writeCell(gammas, c, bins)
-			}
-		}
-		if err != nil {
-			return results, c.blame(err)
-		}
+func (r *recallOutput) open(ctx context.Context, drawn func(string) bool, bar *progress) (o runner.Observer[recall.Record, recall.Summary], err error) {
+	s, out := r.sweep, r.options.out
+	if r.records, err = createTable(out, "records", cueFields(s)); err != nil {
+		return o, err
 	}
-	return results, nil
+	if r.advances, err = createTable(out, "advances", advanceFields(s)); err != nil {
+		return o, err
+	}
+	r.gammas, err = createTable(out, "gammas", gammaBinFields(s))
+	r.drawsStabilities = drawn(chart.StabilitiesFigure)
+	o.Begin, o.Records = countRuns(bar, s), cellWriter(r.records, s)
+	o.End = func(i int, _ recall.Summary) error { return r.binStabilities(ctx, i) }
+	return o, err
 }
 
-// recallPart is recall.Run, by way of the run directory if there is one.
-func recallPart(ctx context.Context, backend ensemble.Backend, job recall.Job, options recall.Options,
-	l *ledger[recall.Record], p part,
-) (recall.Summary, error) {
-	if !l.keeps() {
-		return recall.Run(ctx, backend, job, options)
+func (r *recallOutput) wantsStabilities(i int) bool {
+	return r.gammas != nil || r.drawsStabilities && r.plan.Follows(i)
+}
+
+// collector returns what takes a cell's stabilities while it is computed. With a run directory
+// nothing does, since only some of the networks may be.
+func (r *recallOutput) collector(i int) func([]float64) {
+	if !r.wantsStabilities(i) || r.options.dir.keeps() {
+		return nil
 	}
-	tally, err := recall.NewTally(job)
-	if err != nil {
-		return recall.Summary{}, err
+	r.histogram = new(recall.Histogram)
+	return r.histogram.Add
+}
+
+func (r *recallOutput) binStabilities(ctx context.Context, i int) (err error) {
+	if !r.wantsStabilities(i) {
+		return nil
 	}
-	number, write := job.Numbering(), options.Records
-	err = l.complete(ctx, p,
-		func(r *recall.Record) (int64, bool) { return number(r), r.Censored },
-		func(save func([]recall.Record) error) error {
-			options.Records, options.AnyOrder = save, true
-			_, err := recall.Run(ctx, backend, job, options)
+	c := &r.sweep.cells[i]
+	job := r.options.jobOf(*c)
+	if r.options.dir.keeps() { // records do not hold the stabilities, so each network is made again
+		sample := job
+		if r.gammas == nil { // one is enough for a figure
+			sample.Replicas = 1
+		}
+		r.histogram = new(recall.Histogram)
+		if err := r.histogram.Measure(ctx, sample); err != nil {
 			return err
-		},
-		func(records []recall.Record) error {
-			tally.Add(records)
-			return write(records)
-		})
-	summary := tally.Summary()
-	summary.Partial = err != nil
-	return summary, err
+		}
+	}
+	if r.stabilities[i], err = r.histogram.Bins(job); err != nil {
+		return err
+	}
+	return writeCell(r.gammas, c, r.stabilities[i])
 }
+
+func (r *recallOutput) discard() {
+	r.records.discard()
+	r.advances.discard()
+	r.gammas.discard()
+}
+
+func (r *recallOutput) take(summaries []recall.Summary) bool {
+	for i, summary := range summaries {
+		c := &r.sweep.cells[i]
+		r.results = append(r.results, recalledCell{c, r.options.jobOf(*c), summary, r.stabilities[i]})
+	}
+	return true
+}
+
+func (r *recallOutput) close() (err error) {
+	for _, result := range r.results {
+		err = firstFailure(err, writeCell(r.advances, result.cell, result.Advances))
+	}
+	return firstFailure(err, r.records.close(), r.advances.close(), r.gammas.close())
+}
+
+func (r *recallOutput) printSummary(out *output) error             { return printRecall(out, r.sweep, r.results) }
+func (r *recallOutput) print(_ context.Context, out *output) error { return r.printSummary(out) }
+func (r *recallOutput) charted() []chart.Recalled                  { return recallCharted(r.sweep, r.results) }

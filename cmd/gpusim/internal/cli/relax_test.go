@@ -207,7 +207,7 @@ func TestInterruptKeepsWhatIsFinished(t *testing.T) {
 
 func BenchmarkRecords(b *testing.B) {
 	cmd := &cobra.Command{}
-	model := addModelFlags(cmd)
+	model := new(app).addModelFlags(cmd)
 	if err := cmd.ParseFlags([]string{"-n", "16"}); err != nil {
 		b.Fatal(err)
 	}
@@ -218,7 +218,7 @@ func BenchmarkRecords(b *testing.B) {
 	fields := recordFields(s, 0)
 	for _, format := range []table.Format{table.CSV, table.Parquet} {
 		b.Run(string(format), func(b *testing.B) {
-			file := &sheet[cellRecord]{w: table.NewWriter(io.Discard, format, table.Columns(fields)), fields: fields}
+			file := &itemTable[cellRecord]{w: table.NewWriter(io.Discard, format, table.Columns(fields)), fields: fields}
 			records := make([]ensemble.Record, 1)
 			for i := int64(0); b.Loop(); i++ {
 				records[0] = ensemble.Record{Replica: i, Transient: i * 7 % 61, Period: 1 + i*11%97}

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"slices"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/chart"
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/report"
+	"github.com/gpusim/gpusim/internal/runner"
 	"github.com/gpusim/gpusim/internal/store/rundir"
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
@@ -47,18 +47,20 @@ func (a *app) report(ctx context.Context, cmd *cobra.Command, path string) error
 	if err := dir.CheckSources(ctx); err != nil {
 		return err
 	}
-	args, err := repeatedArguments(dir)
+	// The tables go to the page alone.
+	study, err := (&app{args: a.args, stdout: io.Discard, stderr: a.stderr, quiet: a.quiet}).restoreStudy(dir)
 	if err != nil {
 		return err
 	}
-	args = append(args, "--out="+path, "--shard="+dir.Shard.String())
-	for _, name := range []string{"plot", "figure"} {
+	study.dir.path, study.dir.shard = path, dir.Shard
+	for _, name := range []string{"plot", "figure"} { // only the study knows which figures it has
 		if f := cmd.Flags().Lookup(name); f.Changed {
-			args = append(args, "--"+name+"="+f.Value.String())
+			if err := study.cmd.Flags().Set(name, f.Value.String()); err != nil {
+				return fault.Input("%s: %w", study.cmd.Name(), explainFlagError(study.cmd, err))
+			}
 		}
 	}
-	silent := &app{args: a.args, stdout: io.Discard, stderr: a.stderr, quiet: a.quiet}
-	if err = silent.send(ctx, errand{args: args, read: dir}); errors.Is(err, errUnfinished) {
+	if err = study.run(ctx); errors.Is(err, runner.ErrUnfinished) {
 		a.warnf("%s is unfinished, so this shows only the runs so far; its command resumes it", path)
 	} else if err != nil {
 		return err
@@ -68,6 +70,3 @@ func (a *app) report(ctx context.Context, cmd *cobra.Command, path string) error
 	}
 	return nil
 }
-
-// errUnfinished ends the reading of a directory at the first cell that lacks runs, as Ctrl-C would.
-var errUnfinished = fmt.Errorf("the study is unfinished: %w", context.Canceled)

@@ -14,73 +14,79 @@ import (
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/chart"
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/report"
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/slurm"
+	"github.com/gpusim/gpusim/internal/runner"
 	"github.com/gpusim/gpusim/internal/store/runset"
 	"github.com/gpusim/gpusim/internal/store/table"
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
-// pictures are what a command with --out draws: the figure of --plot, and the directory's report.
-type pictures[R any] struct {
+// studyFigures are what a command with --out draws: the figure of --plot, and the directory's report.
+type studyFigures[R any] struct {
 	*plot[R]
-	keeper *keeper
+	dir    *runDirectory
 	charts chart.Set[R]
 	plan   chart.Plan
 }
 
-// createPictures opens the file of --plot. Call it before the work, and defer discard.
-func createPictures[R any](k *keeper, charts chart.Set[R], plan chart.Plan) (p *pictures[R], err error) {
-	if k.shard != runset.Whole {
-		plan.Note += ", shard " + k.shard.String()
+// createFigures opens the file of --plot, unless that must wait for the run directory to be made.
+// Call it before the work, defer discard, and call open once the directory is there.
+func createFigures[R any](d *runDirectory, charts chart.Set[R], plan chart.Plan) (p *studyFigures[R], err error) {
+	if d.shard != runset.Whole {
+		plan.Note += ", shard " + d.shard.String()
 	}
-	p = &pictures[R]{keeper: k, charts: charts, plan: plan}
-	if p.plot, err = choosePlot(k.out, charts, plan); p.plot == nil {
+	p = &studyFigures[R]{dir: d, charts: charts, plan: plan}
+	if p.plot, err = choosePlot(d.out, charts, plan); p.plot == nil || d.willMake(filepath.Dir(p.path)) {
 		return p, err
-	}
-	if k.willMake(filepath.Dir(p.path)) {
-		k.onceMade = p.open
-		return p, nil
 	}
 	return p, p.open()
 }
 
+func (p *studyFigures[R]) open() error {
+	if p.plot == nil || p.file != nil {
+		return nil
+	}
+	return p.plot.open()
+}
+
 // reports tells whether the directory is to get a new page.
-func (p *pictures[R]) reports() bool {
-	switch k := p.keeper; {
-	case !k.keeps():
+func (p *studyFigures[R]) reports() bool {
+	switch d := p.dir; {
+	case !d.keeps():
 		return false
-	case k.out.errand.read != nil:
+	case d.reporting():
 		return p.plot == nil
 	default:
-		_, err := os.Stat(k.dir.File(report.PageName))
-		return k.staged != nil || err != nil && !k.dir.ReadOnly()
+		_, err := os.Stat(d.opened.File(report.PageName))
+		return d.pending != nil || err != nil && !d.opened.ReadOnly()
 	}
 }
 
 // need tells whether the named figure will be drawn.
-func (p *pictures[R]) need(name string) bool {
+func (p *studyFigures[R]) need(name string) bool {
 	return p.shows(name) || p.reports() && slices.Contains(p.charts.For(p.plan).Names(), name)
 }
 
-// draw draws the results of work that had the given outcome. show prints their tables.
-func (p *pictures[R]) draw(results R, outcome error, show func(*output) error) error {
-	if errors.Is(outcome, fault.ErrInput) && p.keeper.out.errand.read != nil {
+// draw draws the results of work that had the given outcome. runs counts the shard's runs, and
+// show prints the tables.
+func (p *studyFigures[R]) draw(results R, runs func() int64, outcome error, show func(*output) error) error {
+	if errors.Is(outcome, fault.ErrInput) && p.dir.reporting() {
 		return nil // the directory is damaged
 	}
 	err := p.save(results, outcome != nil)
-	if unfinished := errors.Is(outcome, errUnfinished); p.reports() && (outcome == nil || unfinished) {
-		err = firstFailure(err, p.saveReport(results, unfinished, show))
+	if unfinished := errors.Is(outcome, runner.ErrUnfinished); p.reports() && (outcome == nil || unfinished) {
+		err = firstFailure(err, p.saveReport(results, runs(), unfinished, show))
 	}
 	return err
 }
 
-func (p *pictures[R]) saveReport(results R, unfinished bool, show func(*output) error) error {
-	dir := p.keeper.dir.Dir
-	page := pageOf(p.keeper)
+func (p *studyFigures[R]) saveReport(results R, runs int64, unfinished bool, show func(*output) error) error {
+	dir := p.dir.opened.Dir
+	page := pageOf(p.dir, runs)
 	if unfinished {
 		page.Warnings = append(page.Warnings, "The study is unfinished. Runs are missing, and those that were cut off tend to be the longest.")
 	}
 	summary := &pageSection{report.Section{Title: "Summary"}}
-	if err := show(&output{app: &app{stdout: summary, stderr: io.Discard}, cmd: p.keeper.out.cmd, format: table.Aligned, page: summary}); err != nil {
+	if err := show(&output{app: &app{stdout: summary, stderr: io.Discard}, cmd: p.dir.out.cmd, format: table.Aligned, page: summary}); err != nil {
 		return err
 	}
 	for _, name := range p.charts.Names() { // a study that grows can lose a figure
@@ -95,9 +101,9 @@ func (p *pictures[R]) saveReport(results R, unfinished bool, show func(*output) 
 }
 
 // pageOf returns the head of a directory's report.
-func pageOf(k *keeper) report.Page {
-	dir, out := k.dir, k.out
-	extent := counted(int64(len(dir.Study.Cells)), "cell") + ", " + counted(k.shardRuns(), "run")
+func pageOf(d *runDirectory, runs int64) report.Page {
+	dir, out := d.opened, d.out
+	extent := counted(int64(len(dir.Study.Cells)), "cell") + ", " + counted(runs, "run")
 	if dir.Shard != runset.Whole {
 		extent += fmt.Sprintf(" of the study's %d", dir.Runs)
 	}

@@ -146,7 +146,7 @@ func warnOfMissedTarget(o *output, results []relaxed) {
 		case r.Regimes.Silent > 0:
 			cause = "some runs fell silent, since so low an activity is unstable"
 		}
-		o.warnf("%v", r.cell.blame(fmt.Errorf("the activity is %.3f for a target of %v; %s", got, target, cause)))
+		o.warnf("%v", r.cell.locate(fmt.Errorf("the activity is %.3f for a target of %v; %s", got, target, cause)))
 		return
 	}
 }

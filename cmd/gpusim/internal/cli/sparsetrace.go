@@ -16,7 +16,7 @@ import (
 type sparseTrace struct {
 	chosen  string // as typed after --activations
 	neurons []int
-	rates   *sheet[neuronRate] // nil unless they are wanted
+	rates   *itemTable[neuronRate] // nil unless they are wanted
 }
 
 // A sparseStep explains a state by the one before it.
@@ -53,7 +53,7 @@ func (t *sparseTrace) open(out *output, s sweep) (err error) {
 			return err
 		}
 	}
-	t.rates, err = createSheet(out, "rates", rateFields(s))
+	t.rates, err = createTable(out, "rates", rateFields(s))
 	return err
 }
 

@@ -80,8 +80,6 @@ func sbatchFlag(cmd *cobra.Command, options *[]string, name, kind, prefix, usage
 	}}, cobra.NoFileCompletions)
 }
 
-var errPlanned = errors.New("the study was planned")
-
 func (o *submitOptions) run(ctx context.Context, args []string) error {
 	if o.shards == 0 {
 		return fault.Input("--shards is missing; give the number of tasks, as in --shards 64")
@@ -94,30 +92,53 @@ func (o *submitOptions) run(ctx context.Context, args []string) error {
 			return err
 		}
 	}
-	err := o.send(ctx, errand{args: args, plan: func(ctx context.Context, k *keeper, s sweep, w work) error {
-		taskArgs, err := o.taskArguments(k, args)
-		if err != nil {
-			return err
-		}
-		want, err := k.manifest(ctx, s, w)
-		if err == nil {
-			err = o.submit(ctx, k.path, want, taskArgs)
-		}
-		return firstFailure(err, errPlanned)
-	}})
-	if errors.Is(err, errPlanned) {
-		return nil
+	study, err := o.parseStudy(args)
+	if err != nil {
+		return err
 	}
-	return err
+	checked, err := study.check(ctx)
+	if err != nil {
+		return err
+	}
+	taskArgs, err := o.taskArguments(study.dir, args)
+	if err != nil {
+		return err
+	}
+	want, err := checked.manifest(ctx)
+	if err != nil {
+		return err
+	}
+	return o.submit(ctx, study.dir.path, want, taskArgs)
+}
+
+// parseStudy reads the command line that follows --.
+func (o *submitOptions) parseStudy(args []string) (*studyOptions, error) {
+	own := *o.app // its --quiet does not silence submit
+	study, err := own.studyElsewhere(args[0])
+	if err != nil {
+		return nil, err
+	}
+	cmd := study.cmd
+	own.addQuietFlag(cmd.Flags())
+	if err = cmd.ParseFlags(args[1:]); err != nil {
+		err = explainFlagError(cmd, err)
+	} else {
+		err = noArguments(cmd, cmd.Flags().Args())
+	}
+	if err != nil {
+		return nil, fault.Input("%s: %w", cmd.Name(), err)
+	}
+	study.args = args
+	return study, nil
 }
 
 // taskArguments returns what each task adds its own --shard and --out to.
-func (o *submitOptions) taskArguments(k *keeper, args []string) ([]string, error) {
-	if !k.keeps() {
+func (o *submitOptions) taskArguments(dir *runDirectory, args []string) ([]string, error) {
+	if !dir.keeps() {
 		return nil, fault.Input("%s has no --out; give the directory for the study, which all nodes must reach", args[0])
 	}
 	kept := []string{args[0]}
-	err := k.out.cmd.Flags().ParseAll(args, func(f *pflag.Flag, value string) error {
+	err := dir.out.cmd.Flags().ParseAll(args, func(f *pflag.Flag, value string) error {
 		switch {
 		case f.Name == "shard":
 			return fault.Input("--shard has no meaning in submit, which gives each task its own; leave it out")
@@ -129,7 +150,7 @@ func (o *submitOptions) taskArguments(k *keeper, args []string) ([]string, error
 		}
 		return nil
 	})
-	flags, jobs := k.out.cmd.Flags(), o.jobOptions()
+	flags, jobs := dir.out.cmd.Flags(), o.jobOptions()
 	switch backend := flags.Lookup("backend"); {
 	case flags.Lookup("devices") == nil || backend.Value.String() != "auto" && backend.Value.String() != "gpu":
 		if jobs.AsksGPU {

@@ -21,6 +21,7 @@ const maxCells = 100_000
 
 // A sweep is the cells that the model flags ask for.
 type sweep struct {
+	app   *app // which takes its warnings
 	cells []cell
 	// columns describe each cell's params. Rows begin with them.
 	columns []table.Column
@@ -29,10 +30,11 @@ type sweep struct {
 
 // modelOptions holds the model flags of one command.
 type modelOptions struct {
-	cmd      *cobra.Command
-	settings []*setting
-	standIns map[string]string // by flag, what to read in place of the file that it names
-	runless  bool              // the command follows no run from a start
+	app         *app
+	cmd         *cobra.Command
+	settings    []*setting
+	inputCopies map[string]string // by flag, what to read in place of the file that it names
+	runless     bool              // the command follows no run from a start
 }
 
 // A setting is what one model flag was given.
@@ -44,8 +46,8 @@ type setting struct {
 }
 
 // addModelFlags defines all the model flags.
-func addModelFlags(cmd *cobra.Command) *modelOptions {
-	m := &modelOptions{cmd: cmd}
+func (a *app) addModelFlags(cmd *cobra.Command) *modelOptions {
+	m := &modelOptions{app: a, cmd: cmd}
 	section(cmd, "Model (a LIST is numbers and first:last:step ranges, with commas; each combination is a cell)", func() {
 		for _, f := range modelFlags {
 			s := &setting{modelFlag: f, text: f.preset}
@@ -91,9 +93,8 @@ func (m *modelOptions) sweep(ctx context.Context) (sweep, error) {
 	if err != nil {
 		return s, err
 	}
-	quiet, _ := m.cmd.Flags().GetBool("quiet")
 	for _, note := range s.cells[0].notes {
-		(&app{stderr: m.cmd.ErrOrStderr(), quiet: quiet}).notef("%s", note)
+		m.app.notef("%s", note)
 	}
 	return s, nil
 }
@@ -109,7 +110,7 @@ func (m *modelOptions) list() (sweep, error) {
 	if why := nothingRandom(base); why != "" && m.cmd.Flags().Changed("replica") {
 		return sweep{}, fault.Input("--replica has no meaning %s; leave it out", why)
 	}
-	s := sweep{cells: []cell{base}}
+	s := sweep{app: m.app, cells: []cell{base}}
 	var used []*setting
 	for _, f := range m.settings {
 		if f.unless != nil && f.unless(base) != "" {
@@ -170,7 +171,7 @@ func (m *modelOptions) base() (c cell, err error) {
 		case s.toggle != nil:
 			s.toggle(&c)
 		case s.file != nil:
-			err = s.file(&c, cmp.Or(m.standIns[s.name], s.text))
+			err = s.file(&c, cmp.Or(m.inputCopies[s.name], s.text))
 		case s.sequence != nil:
 			s.text = m.cmd.Flags().Lookup(s.name).Value.String()
 			err = s.sequence(&c, s.list)
@@ -292,30 +293,35 @@ func (s *sweep) complete(used []*setting) {
 
 // check applies a test to every cell, and names the first that fails.
 func (s sweep) check(ctx context.Context, test func(cell) error) error {
+	return s.checkEach(ctx, func(i int) error { return test(s.cells[i]) })
+}
+
+// checkEach is check for a test that takes the cell's number.
+func (s sweep) checkEach(ctx context.Context, test func(int) error) error {
 	_, err := interruptible(ctx, func() (none struct{}, err error) {
-		for _, c := range s.cells {
-			if err := test(c); err != nil {
-				return none, c.blame(err)
+		for i, c := range s.cells {
+			if err := test(i); err != nil {
+				return none, c.locate(err)
 			}
 		}
 		return none, nil
 	})
 	if err == nil {
-		s.forewarn(ctx)
+		s.warnOfUnstoredPatterns()
 	}
 	return err
 }
 
-// blame says in which cell of a sweep an error arose, and keeps nil as it is.
-func (c cell) blame(err error) error {
+// locate says in which cell of a sweep an error arose, and keeps nil as it is.
+func (c cell) locate(err error) error {
 	if err == nil || c.label == "" {
 		return err
 	}
 	return fmt.Errorf("%w (at %s)", err, c.label)
 }
 
-// stage returns the label of cell i on a progress bar.
-func (s sweep) stage(i int) string {
+// progressLabel returns the label of cell i on a progress bar.
+func (s sweep) progressLabel(i int) string {
 	if len(s.cells) == 1 {
 		return ""
 	}

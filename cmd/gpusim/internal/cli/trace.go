@@ -41,7 +41,7 @@ and --start select the run that relax records under those numbers.`,
 			return o.run(cmd.Context())
 		},
 	}
-	o.model = addModelFlags(cmd)
+	o.model = a.addModelFlags(cmd)
 	section(cmd, "Run", func() {
 		replicaFlag(cmd, &o.replica)
 		indexFlag(cmd, &o.start, "start", 1<<32, "which of the network's random initial states, from 0")
@@ -96,10 +96,10 @@ func (o *traceOptions) run(ctx context.Context) error {
 		return err
 	}
 	defer o.plot.discard()
-	w := mainSheet(o.out, o.sparse.fields(s, o.analog.fields(s, traceFields(s))))
+	w := mainTable(o.out, o.sparse.fields(s, o.analog.fields(s, traceFields(s))))
 	for i := 0; i < len(s.cells) && err == nil; i++ {
 		c := &s.cells[i]
-		err = c.blame(o.follow(ctx, c, func(t traced) error { return w.write(t) }))
+		err = c.locate(o.follow(ctx, c, func(t traced) error { return w.write(t) }))
 	}
 	if w.row == nil { // nothing was traced
 		return err

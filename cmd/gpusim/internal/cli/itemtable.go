@@ -17,28 +17,28 @@ type tableFile interface {
 	Discard()
 }
 
-// A sheet writes one row for each T. A nil one is a file that was not asked for, and does nothing.
-type sheet[T any] struct {
+// An itemTable writes one row for each T. A nil one is a file that was not asked for, and does nothing.
+type itemTable[T any] struct {
 	w      rowWriter
 	fields []table.Field[T]
 	row    []table.Value
 }
 
-// mainSheet starts the command's main table.
-func mainSheet[T any](o *output, fields []table.Field[T]) *sheet[T] {
-	return &sheet[T]{w: o.table(table.Columns(fields)), fields: fields}
+// mainTable starts the command's main table.
+func mainTable[T any](o *output, fields []table.Field[T]) *itemTable[T] {
+	return &itemTable[T]{w: o.table(table.Columns(fields)), fields: fields}
 }
 
-// createSheet opens the file of a flag, as output.create does. Defer discard, and close on success.
-func createSheet[T any](o *output, flag string, fields []table.Field[T]) (*sheet[T], error) {
+// createTable opens the file of a flag, as output.create does. Defer discard, and close on success.
+func createTable[T any](o *output, flag string, fields []table.Field[T]) (*itemTable[T], error) {
 	file, err := o.create(flag, table.Columns(fields))
 	if file == nil {
 		return nil, err
 	}
-	return &sheet[T]{w: file, fields: fields}, nil
+	return &itemTable[T]{w: file, fields: fields}, nil
 }
 
-func (s *sheet[T]) write(items ...T) error {
+func (s *itemTable[T]) write(items ...T) error {
 	for k := 0; s != nil && k < len(items); k++ {
 		s.row = table.AppendValues(s.row[:0], s.fields, items[k])
 		if err := s.w.Write(s.row...); err != nil {
@@ -49,14 +49,14 @@ func (s *sheet[T]) write(items ...T) error {
 }
 
 // close writes any last items, and completes the table.
-func (s *sheet[T]) close(items ...T) error {
+func (s *itemTable[T]) close(items ...T) error {
 	if err := s.write(items...); err != nil || s == nil {
 		return err
 	}
 	return s.w.Close()
 }
 
-func (s *sheet[T]) discard() {
+func (s *itemTable[T]) discard() {
 	if s == nil {
 		return
 	}
@@ -67,12 +67,12 @@ func (s *sheet[T]) discard() {
 
 // printRows prints the main table, with one row per item.
 func printRows[T any](o *output, fields []table.Field[T], items []T) error {
-	return mainSheet(o, fields).close(items...)
+	return mainTable(o, fields).close(items...)
 }
 
 // writeRows writes one row per item, and closes w.
 func writeRows[T any](w rowWriter, fields []table.Field[T], items []T) error {
-	return (&sheet[T]{w: w, fields: fields}).close(items...)
+	return (&itemTable[T]{w: w, fields: fields}).close(items...)
 }
 
 // An inCell is a row that is one of a cell's many items.
@@ -83,9 +83,9 @@ type inCell[T any] struct {
 
 func cellOf[T any](row inCell[T]) *cell { return row.cell }
 
-// writeCell writes a cell's items. The sheet's fields must begin with the parameters, which are
+// writeCell writes a cell's items. The table's fields must begin with the parameters, which are
 // laid out once for all the rows.
-func writeCell[T any](s *sheet[inCell[T]], c *cell, items []T) error {
+func writeCell[T any](s *itemTable[inCell[T]], c *cell, items []T) error {
 	if s == nil {
 		return nil
 	}
@@ -98,6 +98,14 @@ func writeCell[T any](s *sheet[inCell[T]], c *cell, items []T) error {
 		}
 	}
 	return nil
+}
+
+// cellWriter returns the way to write the items of a sweep's cells, or nil if there is no table.
+func cellWriter[T any](t *itemTable[inCell[T]], s sweep) func(cell int, items []T) error {
+	if t == nil {
+		return nil
+	}
+	return func(i int, items []T) error { return writeCell(t, &s.cells[i], items) }
 }
 
 // The field constructors state a column and its value in one line.

@@ -1,0 +1,145 @@
+package runner
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/gpusim/gpusim/internal/store/journal"
+	"github.com/gpusim/gpusim/internal/store/rundir"
+	"github.com/gpusim/gpusim/internal/store/runset"
+	"github.com/gpusim/gpusim/internal/system/fault"
+)
+
+// ErrUnfinished ends the reading of a directory at the first cell that lacks runs, as cancelling would.
+var ErrUnfinished = fmt.Errorf("the study is unfinished: %w", context.Canceled)
+
+// Observer is told of each cell's work. Any of its functions may be nil, and an error stops the sweep.
+type Observer[R, S any] struct {
+	// Begin precedes a cell, of which some runs are to be computed.
+	Begin func(cell int, runs int64) Progress
+	// Records receives the records of the shard in order, whether they are new or were saved.
+	// The slice is valid only during the call.
+	Records func(cell int, records []R) error
+	// End follows a cell that is finished.
+	End func(cell int, summary S) error
+	// Locate adds to an error which cell it arose in.
+	Locate func(cell int, err error) error
+}
+
+// Run returns the summaries of the cells, in order. After an error some are missing, and the last
+// may be partial.
+func (s *Session[R, S]) Run(ctx context.Context, o Observer[R, S]) (summaries []S, err error) {
+	for cell, job := range s.Jobs {
+		share := s.Share(cell)
+		todo := share
+		if s.Dir != nil {
+			saved, err := s.journal.Runs(ctx, cell)
+			if err != nil {
+				return summaries, err
+			}
+			todo = share.Without(saved)
+		}
+		summary, err := s.runCell(ctx, o, cell, share, todo)
+		if err == nil || !job.Empty(summary) {
+			summaries = append(summaries, summary)
+		}
+		if err == nil && o.End != nil {
+			err = o.End(cell, summary)
+		}
+		if err != nil && o.Locate != nil {
+			err = o.Locate(cell, err)
+		}
+		if err != nil {
+			return summaries, err
+		}
+	}
+	return summaries, nil
+}
+
+// maxPartialRecords is the most records of a cell that are read back for a partial result.
+const maxPartialRecords = 1 << 22
+
+// runCell computes the runs of todo. With a directory it saves them in any order, and makes the
+// summary from the journal, so that it is the same however often the work was stopped.
+func (s *Session[R, S]) runCell(ctx context.Context, o Observer[R, S], cell int, share, todo *runset.Set) (S, error) {
+	job, request := s.Jobs[cell], Request[R]{Only: todo.Spans()}
+	if o.Begin != nil {
+		request.Progress = o.Begin(cell, todo.Len())
+	}
+	write := func([]R) error { return nil }
+	if o.Records != nil {
+		write = func(records []R) error { return o.Records(cell, records) }
+		request.Records = write
+	}
+	if s.Dir == nil {
+		return job.Compute(ctx, request)
+	}
+	return job.Replay(ctx, func(deliver func([]R) error) (err error) {
+		ctx, before := ctx, s.Reused+s.Computed
+		s.Reused += share.Len() - todo.Len()
+		if todo.Len() > 0 {
+			err = s.computeMissing(ctx, cell, request, todo.Len())
+		}
+		switch saved := s.Reused + s.Computed - before; {
+		case err == nil, errors.Is(err, ErrUnfinished):
+		case stopped(err) && saved <= maxPartialRecords:
+			ctx = context.WithoutCancel(ctx)
+		default:
+			return err
+		}
+		count, readErr := s.journal.Read(ctx, cell, share, deliver)
+		if err = firstFailure(err, readErr); err == nil && count != share.Len() {
+			return fmt.Errorf("%s holds %d of the %d runs that were saved in cell %d", s.Dir.Path, count, share.Len(), cell+1)
+		}
+		return err
+	}, write)
+}
+
+func stopped(err error) bool {
+	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
+}
+
+// computeMissing puts the requested runs in the journal.
+func (s *Session[R, S]) computeMissing(ctx context.Context, cell int, request Request[R], missing int64) error {
+	if s.incomplete != nil {
+		return s.incomplete(cell, missing)
+	}
+	job := s.Jobs[cell]
+	locate := job.Locator()
+	request.AnyOrder, request.Records = true, func(records []R) error {
+		s.Computed += int64(len(records))
+		return s.writer.Add(cell, records, locate)
+	}
+	_, err := job.Compute(ctx, request)
+	if errors.Is(err, fault.ErrUntrusted) {
+		return s.rejectGPURecords(err)
+	}
+	return firstFailure(err, s.writer.Flush())
+}
+
+func shardsLack(cell int, missing int64) error {
+	return fault.Input("the shards lack %d runs of cell %d; run their commands again", missing, cell+1)
+}
+
+func (s *Session[R, S]) directoryLacks(cell int, missing int64) error {
+	if !s.Dir.Complete() {
+		return ErrUnfinished
+	}
+	return fault.Input("%s lacks %d runs of cell %d, though its manifest says that it is complete; restore it, or run its command again",
+		s.Dir.File(rundir.JournalDir), missing, cell+1)
+}
+
+// rejectGPURecords keeps any later session from using the records of a GPU that has been found
+// wrong. Those of earlier sessions go too, since only a sample was checked and a header does not
+// say which card it was.
+func (s *Session[R, S]) rejectGPURecords(cause error) error {
+	_ = s.writer.Close() // its records are not wanted
+	dir := s.Dir.File(rundir.JournalDir)
+	if err := journal.Reject(dir, func(h journal.Header) bool { return strings.HasPrefix(h.Backend, "gpu") }); err != nil {
+		return fmt.Errorf("%w\nDelete %s, whose records could not be set aside: %w", cause, dir, err)
+	}
+	return fmt.Errorf("%w\nThe records that GPUs saved are set aside as %s, and will be computed again", cause, filepath.Join(dir, "*"+journal.Rejected))
+}

@@ -1,0 +1,132 @@
+package runner
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/gpusim/gpusim/internal/store/journal"
+	"github.com/gpusim/gpusim/internal/store/rundir"
+)
+
+// A Session is one pass over a checked sweep. Defer Close, and call Run and then Finish.
+type Session[R, S any] struct {
+	Sweep[R, S]
+	// Dir is nil if the results are not kept.
+	Dir *rundir.Writer
+	// Outdated says that the directory lacks the result that is asked for, which Finish will put there.
+	Outdated bool
+	// Computed and Reused count the runs that Run has saved, and those that it found saved.
+	Computed, Reused int64
+
+	// incomplete, if set, refuses to compute the runs that a cell lacks.
+	incomplete func(cell int, missing int64) error
+	journal    *journal.Journal[R]
+	writer     *journal.Writer[R] // nil if the directory is only read
+}
+
+// InMemory starts a session that keeps nothing.
+func InMemory[R, S any](sweep Sweep[R, S]) *Session[R, S] { return &Session[R, S]{Sweep: sweep} }
+
+// Resume locks a run directory, which it makes if need be. Run computes what it lacks.
+func Resume[R, S any](ctx context.Context, sweep Sweep[R, S], path string, want rundir.Manifest) (*Session[R, S], error) {
+	return lock(ctx, sweep, path, want, nil)
+}
+
+// Merge is like Resume, but takes the runs from the shards that rundir.OpenShards has opened.
+func Merge[R, S any](ctx context.Context, sweep Sweep[R, S], path string, want rundir.Manifest, shards []*rundir.Dir) (*Session[R, S], error) {
+	var backends []string
+	for _, shard := range shards {
+		backends = append(backends, shard.Backend)
+	}
+	slices.Sort(backends)
+	want.Backend = strings.Join(slices.Compact(backends), ", ")
+	s, err := lock(ctx, sweep, path, want, shards)
+	if err == nil {
+		s.incomplete = shardsLack
+	}
+	return s, err
+}
+
+// Read takes a directory as it is, unlocked. If it is unfinished, Run returns ErrUnfinished.
+func Read[R, S any](ctx context.Context, sweep Sweep[R, S], dir *rundir.Dir) (*Session[R, S], error) {
+	s := &Session[R, S]{Sweep: sweep, Dir: &rundir.Writer{Dir: dir}}
+	s.Shard, s.incomplete = dir.Shard, s.directoryLacks
+	var err error
+	s.journal, err = rundir.Journal[R](ctx, dir)
+	return s, err
+}
+
+func lock[R, S any](ctx context.Context, sweep Sweep[R, S], path string, want rundir.Manifest, shards []*rundir.Dir) (*Session[R, S], error) {
+	dir, err := rundir.Lock(ctx, path, want)
+	if err != nil {
+		return nil, err
+	}
+	s := &Session[R, S]{Sweep: sweep, Dir: dir}
+	if err := s.begin(ctx, shards); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Session[R, S]) begin(ctx context.Context, shards []*rundir.Dir) (err error) {
+	// Damage is found before anything changes.
+	if s.journal, err = rundir.Journal[R](ctx, s.Dir.Dir); err != nil {
+		return err
+	}
+	if err := s.Dir.Begin(ctx); err != nil {
+		return err
+	}
+	if s.Outdated = !s.Dir.Current(); s.Outdated && shards != nil {
+		for _, shard := range shards {
+			if err := s.Dir.Import(ctx, shard); err != nil {
+				return err
+			}
+		}
+		if s.journal, err = rundir.Journal[R](ctx, s.Dir.Dir); err != nil {
+			return err
+		}
+	}
+	s.writer, err = s.journal.Append(s.Dir.Build, s.Dir.Backend)
+	return err
+}
+
+// Finish ends the session with the outcome of Run, or a later error. If there is none, an Outdated
+// directory becomes complete. tables, if set, returns its tables as rundir.Writer.Finish takes them.
+func (s *Session[R, S]) Finish(ctx context.Context, outcome error, tables func() (map[string]func() error, error)) error {
+	if s.writer == nil {
+		return outcome
+	}
+	if err := firstFailure(outcome, s.writer.Close()); err != nil || !s.Outdated {
+		return err
+	}
+	var files map[string]func() error
+	if tables != nil {
+		var err error
+		if files, err = tables(); err != nil {
+			return err
+		}
+	}
+	return s.Dir.Finish(ctx, files)
+}
+
+// Close gives the directory up. The runs that were computed stay in it.
+func (s *Session[R, S]) Close() {
+	if s.writer != nil {
+		_ = s.writer.Close() // Finish has reported its error
+	}
+	if s.Dir != nil {
+		s.Dir.Unlock()
+	}
+}
+
+// firstFailure returns the first of two errors, unless that only says that the work was cancelled.
+func firstFailure(first, second error) error {
+	if errors.Is(first, context.Canceled) && !errors.Is(second, context.Canceled) {
+		return cmp.Or(second, first)
+	}
+	return cmp.Or(first, second)
+}
