@@ -11,7 +11,7 @@ import (
 	"github.com/gpusim/gpusim/census"
 )
 
-const yeast = "--edges ../../testdata/census/yeast.txt --neuron binary --ties keep"
+const yeast = "--edges ../../../../testdata/census/yeast.txt --neuron binary --ties keep"
 
 // The basins are those of Table 1 in Li et al. 2004. The largest belongs to the resting phase, G1.
 func TestCensusOfTheYeastCellCycle(t *testing.T) {

@@ -45,7 +45,7 @@ func TestDesignReadsTheTableThatCensusPrints(t *testing.T) {
 
 func TestDesignNamesTheClash(t *testing.T) {
 	older := tempFile(t, "w.csv", "older")
-	o := run(t, "design ../../testdata/census/clash.txt --neuron binary --format csv --save", older)
+	o := run(t, "design ../../../../testdata/census/clash.txt --neuron binary --format csv --save", older)
 	if o.status != exitFailure || columnText(csvRows(t, o.stdout), "state") != "0b0100 0b0010 0b0110" ||
 		!strings.Contains(o.stderr, "neuron 0") || !strings.Contains(o.stderr, "lines 2, 3, 4") || fileText(t, older) != "older" {
 		t.Errorf("got %+v", o)
