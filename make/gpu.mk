@@ -11,7 +11,8 @@
 
 # NVRTC 12.2 writes PTX ISA 8.2, which drivers accept from r535 on. Its headers ask no more of them.
 WHEELS_nvrtc-12.2 := nvidia-cuda-nvrtc-cu12==12.2.140
-WHEELS_headers-12.2 := nvidia-cuda-runtime-cu12==12.2.140
+# The headers are the same for every processor, but this version has no wheel for arm64.
+WHEELS_headers-12.2 := --platform manylinux1_x86_64 --only-binary :all: nvidia-cuda-runtime-cu12==12.2.140
 # CUDA 13 has dropped sm_70, so the assembler comes from 12.9, which knows all of ARCHITECTURES.
 WHEELS_ptxas-12.9 := nvidia-cuda-nvcc-cu12==12.9.86
 WHEELS_nvdisasm-13.2 := nvidia-cuda-nvdisasm==13.2.86
@@ -58,8 +59,12 @@ $(CUDA_TOOLS)/%/ready: | $(CUDA_TOOLS)/pip/ready
 # headers, then notices a change and is shared by all clones.
 SHIM := $(CUDA_TOOLS)/shim-$(firstword $(shell cksum internal/cuda/shim/cuda.h))
 cgo-flags = -O2 -Wno-deprecated-declarations -I$(SHIM) -I$(1)
+# cu's own -lcuda finds an installed driver first, which may lack calls that newer headers declare.
+# So the stand-ins are linked under a name of their own, and a call is bound only when it is made.
+CGO_LINK := -lcuda-stand-ins -Wl,-z,lazy
 # with-cuda HEADERS LINK sets cgo up.
-with-cuda = CGO_ENABLED=1 CGO_CFLAGS="$(call cgo-flags,$(1))" LIBRARY_PATH="$(abspath $(GPU_BUILD)/$(2))"
+with-cuda = CGO_ENABLED=1 CGO_CFLAGS="$(call cgo-flags,$(1))" CGO_LDFLAGS="$(CGO_LINK)" \
+	LIBRARY_PATH="$(abspath $(GPU_BUILD)/$(2))"
 
 $(SHIM)/cuda.h:
 	mkdir -p $(@D) && cp internal/cuda/shim/cuda.h $@
@@ -71,18 +76,19 @@ define stand-ins
 		sed 's/.*/__attribute__((weak)) int &(void) { return 801; }/' >$(@D)/calls.c.txt
 	$(CC) -fPIC -c -x c -o $(@D)/calls.o $(@D)/calls.c.txt
 	$(CC) -shared -Wl,-soname,libcuda.so.1 -o $@ $(@D)/calls.o
+	ln -sf $(@F) $(@D)/libcuda.so
 endef
 
-$(GPU_BUILD)/link/libcuda.so: internal/cuda/extra.go | $(if $(filter $(CUDA12_INCLUDE),$(CUDA_INCLUDE)),$(CUDA_TOOLS)/headers-12.2/ready)
+$(GPU_BUILD)/link/libcuda-stand-ins.so: internal/cuda/extra.go | $(if $(filter $(CUDA12_INCLUDE),$(CUDA_INCLUDE)),$(CUDA_TOOLS)/headers-12.2/ready)
 	$(call stand-ins,$(CUDA_INCLUDE))
-$(GPU_BUILD)/link-12/libcuda.so: internal/cuda/extra.go | $(CUDA_TOOLS)/headers-12.2/ready
+$(GPU_BUILD)/link-12/libcuda-stand-ins.so: internal/cuda/extra.go | $(CUDA_TOOLS)/headers-12.2/ready
 	$(call stand-ins,$(CUDA12_INCLUDE))
-$(GPU_BUILD)/link-13/libcuda.so: internal/cuda/extra.go | $(CUDA_TOOLS)/nvcc-13.2/ready
+$(GPU_BUILD)/link-13/libcuda-stand-ins.so: internal/cuda/extra.go | $(CUDA_TOOLS)/nvcc-13.2/ready
 	$(call stand-ins,$(CUDA13)/include)
 
 cuda: bin/gpusim bin/gpusim-cuda
 
-bin/gpusim-cuda: $(SHIM)/cuda.h $(GPU_BUILD)/link/libcuda.so
+bin/gpusim-cuda: $(SHIM)/cuda.h $(GPU_BUILD)/link/libcuda-stand-ins.so
 	$(call with-cuda,$(CUDA_INCLUDE),link) $(GO) build -tags cuda -o $@ ./cmd/gpusim
 
 # A sibling that is there already must not fall behind bin/gpusim.
@@ -90,8 +96,9 @@ HAS_DRIVER := $(shell PATH="$$PATH:/sbin" ldconfig -p 2>/dev/null | grep -m1 'li
 all: $(if $(HAS_DRIVER)$(wildcard bin/gpusim-cuda),bin/gpusim-cuda)
 
 LINT_TAGS += cuda
-lint-go: $(SHIM)/cuda.h $(GPU_BUILD)/link-12/libcuda.so
+lint-go: $(SHIM)/cuda.h $(GPU_BUILD)/link-12/libcuda-stand-ins.so
 lint-go: export CGO_CFLAGS = $(call cgo-flags,$(CUDA12_INCLUDE))
+lint-go: export CGO_LDFLAGS = $(CGO_LINK)
 lint-go: export LIBRARY_PATH = $(abspath $(GPU_BUILD)/link-12)
 
 # The PTX
@@ -135,8 +142,12 @@ $(GPU_BUILD)/nvcc-13/%.ptx: kernels/%.cu $(KERNEL_HEADERS) | $(CUDA_TOOLS)/nvcc-
 	@mkdir -p $(@D)
 	$(CUDA13)/bin/nvcc -std=c++17 -arch=compute_75 --Werror all-warnings --ptx -o $@ $<
 
-cuda-13: $(KERNELS:%=$(GPU_BUILD)/nvcc-13/%.ptx) $(SHIM)/cuda.h $(GPU_BUILD)/link-13/libcuda.so
-	$(call with-cuda,$(CUDA13)/include,link-13) $(GO) build -tags cuda -o $(GPU_BUILD)/nvcc-13/gpusim-cuda ./cmd/gpusim
+# The libraries made from the headers of 12.2 play an r535 driver: one is where the linker looks
+# first, as an installed driver is, and the program then runs on the other.
+cuda-13: $(KERNELS:%=$(GPU_BUILD)/nvcc-13/%.ptx) $(SHIM)/cuda.h $(GPU_BUILD)/link-13/libcuda-stand-ins.so $(SIMULATOR)/libcuda.so.1
+	$(call with-cuda,$(CUDA13)/include,link-13) $(GO) build -tags cuda -o $(GPU_BUILD)/nvcc-13/gpusim-cuda \
+		-ldflags '-extldflags -L$(abspath $(GPU_BUILD)/link-12)' ./cmd/gpusim
+	$(ON_SIMULATOR) $(GPU_BUILD)/nvcc-13/gpusim-cuda crosscheck --backend gpu --case ties >/dev/null
 
 kernel-report: | $(CUDA_TOOLS)/nvdisasm-13.2/ready
 	+@$(IN_PARALLEL) -s cubins
@@ -159,12 +170,12 @@ $(GPU_BUILD)/driver/%.o: kernels/simulator/%.cc $(SIMULATOR_HEADERS) | $(CUDA_TO
 	@mkdir -p $(@D)
 	$(CXX) $(SIMULATOR_FLAGS) -c -o $@ $<
 
-$(SIMULATOR)/libcuda.so.1: $(SIMULATOR_OBJECTS) $(GPU_BUILD)/link-12/libcuda.so
+$(SIMULATOR)/libcuda.so.1: $(SIMULATOR_OBJECTS) $(GPU_BUILD)/link-12/libcuda-stand-ins.so
 	@mkdir -p $(@D)
 	$(CXX) -shared -Wl,-z,defs,-soname,libcuda.so.1 -o $@ $(filter %.o,$^) $(GPU_BUILD)/link-12/calls.o
 
 # A pair of programs for the simulated device, which stays apart from those that users run.
-$(GPU_BUILD)/gpusim-cuda: bin/gpusim $(SHIM)/cuda.h $(GPU_BUILD)/link-12/libcuda.so
+$(GPU_BUILD)/gpusim-cuda: bin/gpusim $(SHIM)/cuda.h $(GPU_BUILD)/link-12/libcuda-stand-ins.so
 	$(call with-cuda,$(CUDA12_INCLUDE),link-12) $(GO) build -tags cuda -o $@ ./cmd/gpusim
 	cp bin/gpusim $(@D)
 
@@ -198,7 +209,7 @@ kernel-coverage: simulator
 
 test-gpu: kernel-coverage
 	$(ON_SIMULATOR) GPUSIM_TEST_PROGRAMS="$(abspath $(GPU_BUILD))" $(call with-cuda,$(CUDA12_INCLUDE),link-12) \
-		$(GO) test -count=1 -tags cuda ./internal/cuda ./gpu ./cmd/gpusim/internal/bench
+		$(GO) test -count=1 -tags cuda ./internal/cuda ./kernels/simulator/tests ./gpu ./cmd/gpusim/internal/bench
 
 break-kernels: simulator
 	MAKE="$(MAKE)" GO="$(GO)" $(ON_SIMULATOR) $(call with-cuda,$(CUDA12_INCLUDE),link-12) kernels/tools/break $(GPU_BUILD)/broken

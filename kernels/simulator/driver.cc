@@ -25,7 +25,7 @@ struct CUctx_st {
   CUresult fault;  // a kernel's fault poisons its context, as on hardware
   uint64_t launches;
   std::set<CUstream> streams;
-  std::minstd_rand order;
+  std::mt19937 order;
 
   // An upload counts for the next kernel to run, and a download for the latest.
   std::map<std::string, sim::Counts> counts;

@@ -146,7 +146,7 @@ void load_parameter(Warp& warp, const Instruction& in) {
 
 // Visits the active lanes from a random one on, since hardware promises no order among them.
 void each_lane_shuffled(const Warp& warp, auto visit) {
-  const u32 from = warp.launch->order() >> 8 & 31;
+  const u32 from = warp.launch->order() % kLanes;
   each_lane(std::rotr(warp.active, from), [&](u32 k) { visit((k + from) % kLanes); });
 }
 
@@ -207,7 +207,10 @@ void add_loads_and_stores(Forms& forms, const std::string& types) {
       add("ld.volatile*", kAtomicRead);
       add("st.volatile*", kAtomicWrite);
       forms.with_type(vector + types);
-      if (space == Space::kGlobal) add("ld.global.nc*", kCachedRead);
+      if (space != Space::kGlobal) continue;
+      add("ld.global.nc*", kCachedRead);
+      add("ld.global.{cg,cs}*", kRead);  // hints for the caches
+      add("st.global.{cg,cs}*", kWrite);
     }
   }
 }

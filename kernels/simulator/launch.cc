@@ -129,8 +129,7 @@ class Block {
     for (Instruction* from = resume;;) {
       Group waiting{nullptr, 0};
       const u32 split = launch.split_one_in;
-      const u32 held =
-          split && launch.order() % split == 0 ? launch.order() ^ launch.order() << 8 : 0;
+      const u32 held = split && launch.order() % split == 0 ? launch.order() : 0;
       if (~held) run_lanes({from, ~held}, waiting);
       if (held) run_lanes({from, held}, waiting);
       if (!waiting.lanes) return nullptr;

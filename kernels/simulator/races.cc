@@ -40,26 +40,29 @@ bool unordered(Latest earlier, u32 thread, bool several) {
          (several || earlier.other_lanes || earlier.thread != thread);
 }
 
-const char* note_line(LineHistory& line, u64 bytes, Access access) {
-  if (line.block < first_block) line = {current_block};
-  if (line.block != current_block) {
-    line.block = current_block;
+// Turns what the latest block did to a line into limits on the current one.
+__attribute__((noinline)) void take_over(LineHistory& line) {
+  if (line.block < first_block) line = {};
+  line.block = current_block;
+#pragma GCC unroll 8
+  for (u32 earlier = 0; earlier < kAccessKinds; earlier++) {
+#pragma GCC unroll 8
     for (u32 kind = 0; kind < kAccessKinds; kind++) {
-      line.by_earlier[kind] |= line.by_latest[kind];
-      line.by_latest[kind] = 0;
+      if (kConflicts[earlier] >> kind & 1) line.forbidden[kind] |= line.touched[earlier];
     }
+    line.touched[earlier] = 0;
   }
-  for (u32 kinds = kConflicts[access]; kinds; kinds &= kinds - 1) {
-    if (line.by_earlier[std::countr_zero(kinds)] & bytes) {
-      return "races with another block of the launch";
-    }
-  }
+}
+
+const char* note_line(LineHistory& line, u64 bytes, Access access) {
+  if (line.block != current_block) take_over(line);
+  if (line.forbidden[access] & bytes) return "races with another block of the launch";
   // The cache behind ld.global.nc does not see a launch's writes, even after a barrier.
-  const u64 stale = access == kCachedRead ? line.by_latest[kWrite] | line.by_latest[kAtomicWrite]
-                    : writes(access)      ? line.by_latest[kCachedRead]
+  const u64 stale = access == kCachedRead ? line.touched[kWrite] | line.touched[kAtomicWrite]
+                    : writes(access)      ? line.touched[kCachedRead]
                                           : 0;
   if (stale & bytes) return "races: the launch both writes it and reads it with ld.global.nc";
-  line.by_latest[access] |= bytes;
+  line.touched[access] |= bytes;
   return nullptr;
 }
 

@@ -11,8 +11,9 @@ constexpr u64 kLineBytes = 64;
 
 // What the blocks of a launch did to a line of global memory, as masks of its bytes.
 struct LineHistory {
-  u64 block;  // the serial number of the latest block to touch it
-  u64 by_latest[kAccessKinds], by_earlier[kAccessKinds];
+  u64 block;                    // the serial number of the latest block to touch it
+  u64 touched[kAccessKinds];    // by that block, in each way
+  u64 forbidden[kAccessKinds];  // to each kind of access, by what earlier blocks did
 };
 
 void begin_launch(const Kernel& kernel);

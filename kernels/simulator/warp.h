@@ -17,9 +17,9 @@ struct Launch {
   size_t shared_bytes;
   const u64* args;
   Counts& counts;
-  std::minstd_rand& order;  // shuffles the blocks, warps and lanes
-  u32 split_one_in;         // how rarely a warp's lanes go on apart after they met; 0 for never
-  u64 max_branches;         // that a block may take
+  std::mt19937& order;  // shuffles the blocks, warps and lanes
+  u32 split_one_in;     // how rarely a warp's lanes go on apart after they met; 0 for never
+  u64 max_branches;     // that a block may take
 };
 
 // Runs a launch to its end, and returns the driver's error code. A fault is explained on stderr.
