@@ -145,8 +145,9 @@ $(GPU_BUILD)/nvcc-13/%.ptx: kernels/%.cu $(KERNEL_HEADERS) | $(CUDA_TOOLS)/nvcc-
 # The libraries made from the headers of 12.2 play an r535 driver: one is where the linker looks
 # first, as an installed driver is, and the program then runs on the other.
 cuda-13: $(KERNELS:%=$(GPU_BUILD)/nvcc-13/%.ptx) $(SHIM)/cuda.h $(GPU_BUILD)/link-13/libcuda-stand-ins.so $(SIMULATOR)/libcuda.so.1
+	ln -sf ../link-12/libcuda.so $(GPU_BUILD)/nvcc-13/libcuda.so
 	$(call with-cuda,$(CUDA13)/include,link-13) $(GO) build -tags cuda -o $(GPU_BUILD)/nvcc-13/gpusim-cuda \
-		-ldflags '-extldflags -L$(abspath $(GPU_BUILD)/link-12)' ./cmd/gpusim
+		-ldflags '-extldflags -L$(abspath $(GPU_BUILD)/nvcc-13)' ./cmd/gpusim
 	$(ON_SIMULATOR) $(GPU_BUILD)/nvcc-13/gpusim-cuda crosscheck --backend gpu --case ties >/dev/null
 
 kernel-report: | $(CUDA_TOOLS)/nvdisasm-13.2/ready
