@@ -79,7 +79,7 @@ func (s *Study[R, S]) Run(ctx context.Context, dir string, options Options[R]) (
 		return nil, err
 	}
 	if dir == "" {
-		return s.complete(ctx, runner.InMemory(sweep), options)
+		return s.runSession(ctx, runner.InMemory(sweep), options)
 	}
 	want, err := manifest(sweep, s.jobs)
 	if err != nil {
@@ -89,7 +89,7 @@ func (s *Study[R, S]) Run(ctx context.Context, dir string, options Options[R]) (
 	if err != nil {
 		return nil, err
 	}
-	return s.complete(ctx, session, options)
+	return s.runSession(ctx, session, options)
 }
 
 // Merge joins the directories of all the study's finished shards into dir, and leaves them as they
@@ -110,7 +110,7 @@ func (s *Study[R, S]) Merge(ctx context.Context, dir string, shards ...string) (
 	if err != nil {
 		return nil, err
 	}
-	return s.complete(ctx, session, Options[R]{})
+	return s.runSession(ctx, session, Options[R]{})
 }
 
 // Read returns the summaries of what dir holds, which may be one shard, and changes nothing.
@@ -132,7 +132,7 @@ func (s *Study[R, S]) Read(ctx context.Context, dir string, records func(cell in
 	if err != nil {
 		return nil, err
 	}
-	summaries, err := s.complete(ctx, session, Options[R]{Records: records})
+	summaries, err := s.runSession(ctx, session, Options[R]{Records: records})
 	if errors.Is(err, runner.ErrUnfinished) {
 		err = fmt.Errorf("%s: %w", dir, ErrUnfinished)
 	}
@@ -159,8 +159,8 @@ func (s *Study[R, S]) match(dir *rundir.Dir) (rundir.Manifest, error) {
 	if err := s.check(runner.Job[R, S].Validate); err != nil {
 		return rundir.Manifest{}, err
 	}
-	if !dir.NoTables {
-		return rundir.Manifest{}, fault.Input("%s was made by the gpusim command; merge it with that, and read its tables", dir.Path)
+	if err := dir.CheckMaker(true); err != nil {
+		return rundir.Manifest{}, err
 	}
 	want, err := manifest(s.sweep, s.jobs)
 	if err != nil {
@@ -172,8 +172,8 @@ func (s *Study[R, S]) match(dir *rundir.Dir) (rundir.Manifest, error) {
 	return want, nil
 }
 
-// complete takes a session through its cells, and closes it.
-func (s *Study[R, S]) complete(ctx context.Context, session *runner.Session[R, S], options Options[R]) ([]S, error) {
+// runSession takes a session through its cells, and closes it.
+func (s *Study[R, S]) runSession(ctx context.Context, session *runner.Session[R, S], options Options[R]) ([]S, error) {
 	defer session.Close()
 	observer := runner.Observer[R, S]{Records: options.Records, Locate: s.locate}
 	if options.Progress != nil {

@@ -73,11 +73,22 @@ func (d *Dir) CheckSources(ctx context.Context) error {
 	return d.compare(ctx, sums)
 }
 
+// CheckMaker refuses a directory of the package study to the command, and the reverse.
+func (d *Dir) CheckMaker(noTables bool) error {
+	switch {
+	case d.NoTables && !noTables:
+		return fault.Input("%s was made by the Go package study, which alone can resume, merge or read it", d.Path)
+	case !d.NoTables && noTables:
+		return fault.Input("%s was made by the gpusim command, which alone can resume or merge it; its tables hold the results", d.Path)
+	}
+	return nil
+}
+
 // Difference says how the directory's study or extent differs from a wanted one, or is nil.
 func (d *Dir) Difference(want Manifest) error {
 	difference := d.Study.difference(want.Study)
 	if difference == nil && d.Extent != want.Extent {
-		return fmt.Errorf("it has %w, not %w", d.Extent.Describe(), want.Extent.Describe())
+		return fmt.Errorf("it has %w, not %w", d.DescribeExtent(), want.DescribeExtent())
 	}
 	return difference
 }

@@ -84,8 +84,8 @@ type Extent struct {
 	MaxSteps int64 `json:"max_steps,omitempty"`
 }
 
-// Describe returns the extent as part of a message. It is an error so that its terms can be reworded.
-func (e Extent) Describe() error {
+// DescribeExtent returns the extent as part of a message. It is an error so that its terms can be reworded.
+func (e Extent) DescribeExtent() error {
 	if e.MaxSteps == 0 {
 		return fault.Errorf("{Replicas} %d", e.Replicas)
 	}

@@ -46,7 +46,7 @@ func shardProblems(dirs []*Dir) (problems []error) {
 		case earlier != nil:
 			problems = append(problems, fmt.Errorf("shard %v is repeated in %s and %s", d.Shard, earlier.Path, d.Path))
 		case d.Extent != usual.Extent:
-			problems = append(problems, fmt.Errorf("shard %v in %s has %w, not %w", d.Shard, d.Path, d.Extent.Describe(), usual.Extent.Describe()))
+			problems = append(problems, fmt.Errorf("shard %v in %s has %w, not %w", d.Shard, d.Path, d.DescribeExtent(), usual.DescribeExtent()))
 		case !d.Intact():
 			problems = append(problems, fmt.Errorf("shard %v in %s is unfinished", d.Shard, d.Path))
 		}

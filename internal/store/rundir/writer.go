@@ -60,6 +60,9 @@ func Admit(path string, want Manifest) (*Dir, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	if err := old.CheckMaker(want.NoTables); err != nil {
+		return nil, err
+	}
 	if d := old.Study.difference(want.Study); d != nil {
 		return nil, fault.Input("%s holds another study: %v; choose another {directory}, or repeat the command in its %s", path, d, ManifestFile)
 	}
@@ -67,7 +70,7 @@ func Admit(path string, want Manifest) (*Dir, error) {
 		return nil, fault.Input("%s holds %s, not %s; give each shard {a directory} of its own", path, describe(old.Shard), describe(want.Shard))
 	}
 	if f := old.Finished; f != nil && (want.Replicas < f.Replicas || want.Runs < f.Runs || want.MaxSteps < f.MaxSteps) {
-		return nil, fault.Input("%s holds the results of %v, and these can only grow; give at least that, or choose another {directory}", path, f.Describe())
+		return nil, fault.Input("%s holds the results of %v, and these can only grow; give at least that, or choose another {directory}", path, f.DescribeExtent())
 	}
 	want.Finished, want.Files, want.RecordsFormat = old.Finished, old.Files, cmp.Or(want.RecordsFormat, old.RecordsFormat)
 	return &Dir{path, want}, nil

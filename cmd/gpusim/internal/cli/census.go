@@ -121,7 +121,7 @@ func (r *censusOutput) write(i int, records []census.Record) error {
 
 func (r *censusOutput) discard() { r.files.discard() }
 
-func (r *censusOutput) take(summaries []census.Summary) bool {
+func (r *censusOutput) setSummaries(summaries []census.Summary) bool {
 	for i, summary := range summaries {
 		c := &r.sweep.cells[i]
 		job := r.options.jobOf(*c)

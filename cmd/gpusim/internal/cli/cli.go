@@ -1,5 +1,5 @@
 // Package cli is the gpusim command line. Each command has one file, which
-// parses, calls and prints, and one line in commands.go.
+// parses, calls and prints, and one line in commands.go. Those that keep a run directory share study.go.
 package cli
 
 import (

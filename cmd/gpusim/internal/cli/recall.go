@@ -173,7 +173,7 @@ func (r *recallOutput) discard() {
 	r.gammas.discard()
 }
 
-func (r *recallOutput) take(summaries []recall.Summary) bool {
+func (r *recallOutput) setSummaries(summaries []recall.Summary) bool {
 	for i, summary := range summaries {
 		c := &r.sweep.cells[i]
 		r.results = append(r.results, recalledCell{c, r.options.jobOf(*c), summary, r.stabilities[i]})

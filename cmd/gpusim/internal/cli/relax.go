@@ -120,7 +120,7 @@ func (r *relaxOutput) discard() {
 	r.fits.discard()
 }
 
-func (r *relaxOutput) take(summaries []ensemble.Summary) bool {
+func (r *relaxOutput) setSummaries(summaries []ensemble.Summary) bool {
 	for i, summary := range summaries {
 		c := &r.sweep.cells[i]
 		r.results = append(r.results, relaxed{c, r.options.jobOf(*c), summary})

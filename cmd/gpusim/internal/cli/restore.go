@@ -22,8 +22,8 @@ func (a *app) studyElsewhere(name string) (*studyOptions, error) {
 // files. It is the only reader of a manifest's arguments. Format 1 has no other record of what was
 // given, as its cells do not say whether --patterns or --load was, nor how a file was read.
 func (a *app) restoreStudy(dir *rundir.Dir) (*studyOptions, error) {
-	if dir.NoTables {
-		return nil, fault.Input("%s was made by the Go package study, and has no tables or figures; merge and read it with that package", dir.Path)
+	if err := dir.CheckMaker(false); err != nil {
+		return nil, err
 	}
 	o, err := a.studyElsewhere(dir.Study.Command)
 	if err != nil {

@@ -133,8 +133,8 @@ func (d *runDirectory) tables(print func(*output) error) (commits map[string]fun
 	return commits, print(&output{app: &app{stdout: d.summary, stderr: io.Discard}, cmd: d.out.cmd, format: table.CSV})
 }
 
-// tell says what is kept after work that had the given outcome, and returns the error to report.
-func (d *runDirectory) tell(outcome error, computed, reused int64) error {
+// describeOutcome says what is kept after work that had the given outcome, and returns the error to report.
+func (d *runDirectory) describeOutcome(outcome error, computed, reused int64) error {
 	switch interrupted := errors.Is(outcome, context.Canceled); {
 	case !d.keeps():
 		if outcome == nil && d.shard != runset.Whole {

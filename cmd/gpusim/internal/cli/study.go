@@ -86,8 +86,8 @@ type studyOutput[R, S, C any] interface {
 	open(ctx context.Context, drawn func(figure string) bool, bar *progress) (runner.Observer[R, S], error)
 	// discard drops the files that were not closed, even after an error of open.
 	discard()
-	// take receives the summaries, and reports whether there is anything to write or print.
-	take(summaries []S) bool
+	// setSummaries reports whether there is anything to write or print.
+	setSummaries(summaries []S) bool
 	// close writes the files' last rows, and completes them.
 	close() error
 	// printSummary prints the main table alone, and print all that was asked for.
@@ -149,7 +149,7 @@ func (r *studyRun[R, S, C]) run(ctx context.Context) error {
 		return err
 	case errors.Is(err, errReaderGone):
 		return firstFailure(ctx.Err(), err)
-	case !r.output.take(summaries):
+	case !r.output.setSummaries(summaries):
 		return r.finish(ctx, session, err)
 	}
 	r.out.stopped = err != nil
@@ -207,5 +207,5 @@ func countRuns(bar *progress, s sweep) func(int, int64) runner.Progress {
 // finish ends the session with the outcome of its cells, and tells the user what is kept.
 func (r *studyRun[R, S, C]) finish(ctx context.Context, session *runner.Session[R, S], outcome error) error {
 	err := session.Finish(ctx, outcome, func() (map[string]func() error, error) { return r.dir.tables(r.output.printSummary) })
-	return r.dir.tell(err, session.Computed, session.Reused)
+	return r.dir.describeOutcome(err, session.Computed, session.Reused)
 }

@@ -134,7 +134,7 @@ func (o *submitOptions) survey(ctx context.Context, dir *rundir.Dir, sub *submis
 		}
 	}
 	if old, err := rundir.Open(dir.Path); err == nil && old.Extent != dir.Extent && sub.active != nil {
-		return fault.Input("tasks with %v are still in the queue; wait for them, or run 'scancel %s', which keeps their work", old.Extent.Describe(), arraysOf(sub.active))
+		return fault.Input("tasks with %v are still in the queue; wait for them, or run 'scancel %s', which keeps their work", old.DescribeExtent(), arraysOf(sub.active))
 	}
 	return nil
 }
