@@ -18,8 +18,8 @@ import (
 	"sync"
 	"text/tabwriter"
 
-	"github.com/gpusim/gpusim/internal/kernelplan"
-	"github.com/gpusim/gpusim/internal/model"
+	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
+	"github.com/gpusim/gpusim/internal/family/model"
 )
 
 // A subject is a kernel, at a size that it serves.
