@@ -15,6 +15,9 @@ const (
 	undelimited delimiter = '\n'
 )
 
+// maxCells bounds the cells of a line. It is more than any sound line has, and the rest becomes one more.
+const maxCells = 2 * maxNeurons
+
 func isBlank(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' }
 
 func trim(text string) string {
@@ -41,8 +44,12 @@ func (d delimiter) split(cells []string, text string) []string {
 		if hasQuotes {
 			cell, rest, quoted = d.cutQuoted(text)
 		}
-		if !quoted {
-			cell, rest = d.cut(text)
+		if len(cells) == maxCells {
+			cell, rest = text, ""
+		} else if !quoted {
+			end := bracketed(text)
+			cell, rest = d.cut(text[end:])
+			cell = text[:end+len(cell)]
 		}
 		cells, text = append(cells, trim(cell)), rest
 	}
@@ -70,6 +77,30 @@ func (d delimiter) cut(text string) (cell, rest string) {
 		}
 	}
 	return text, ""
+}
+
+// bracketed returns the length of the tuple or dictionary that text starts with, or 0. NetworkX
+// writes these with blanks and commas inside, and without quotes.
+func bracketed(text string) int {
+	if text == "" || text[0] != '(' && text[0] != '{' {
+		return 0
+	}
+	return closingBracket(text)
+}
+
+func closingBracket(text string) int {
+	depth := 0
+	for i := range min(len(text), 1<<14) {
+		switch text[i] {
+		case '(', '{':
+			depth++
+		case ')', '}':
+			if depth--; depth == 0 {
+				return i + 1
+			}
+		}
+	}
+	return 0
 }
 
 // cutQuoted takes a cell in double quotes from the front of text, if there is one.

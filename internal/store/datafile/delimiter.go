@@ -12,6 +12,9 @@ func (t *table) chooseDelimiter(sample []line) error {
 	if t.want == thresholdContent || t.want == patternContent {
 		candidates = append(candidates, undelimited)
 	}
+	if t.want == edgeContent {
+		t.weightless = !t.showsWeights(sample, candidates)
+	}
 	rows := map[delimiter][]line{}
 	for _, d := range candidates {
 		for _, l := range sample {
@@ -32,7 +35,7 @@ func (t *table) chooseDelimiter(sample []line) error {
 		}
 		return nil
 	}
-	if t.delimiter != ',' {
+	if t.delimiter != ',' || t.weightless {
 		return nil
 	}
 	switch commas := rows[',']; {
@@ -44,13 +47,33 @@ func (t *table) chooseDelimiter(sample []line) error {
 	return nil
 }
 
+// showsWeights reports whether the last line, or half of the lines, could be edges with weights.
+func (t *table) showsWeights(sample []line, candidates []delimiter) bool {
+	count, last := 0, false
+	for _, l := range sample {
+		if last = slices.ContainsFunc(candidates, func(d delimiter) bool { return t.splitsIntoData(d, l.text) }); last {
+			count++
+		}
+	}
+	return last || 2*count >= len(sample)
+}
+
 func (t *table) splitsIntoData(d delimiter, text string) bool {
 	if d != blanks && d != undelimited && strings.IndexByte(text, byte(d)) < 0 {
 		return false
 	}
 	cells := skipEmpty(d.split(nil, text))
-	if d == blanks && !strings.Contains(text, `"`) && slices.ContainsFunc(cells, func(cell string) bool {
-		return strings.ContainsAny(cell, ",;") && !isNumber(cell)
+	if d == ',' && bracketed(trim(text)) > 0 && slices.ContainsFunc(cells, func(cell string) bool { return strings.Count(cell, "(") != strings.Count(cell, ")") }) {
+		return false // the comma is inside a tuple
+	}
+	core := cells
+	if t.want == edgeContent && len(cells) > 2 && t.isWeight(cells[2]) {
+		core = cells[:3] // a note may follow
+	} else if t.want == edgeContent && d == blanks && strings.Contains(trim(text), "\t") {
+		return len(cells) == len(skipEmpty(delimiter('\t').split(nil, text))) && t.isData(cells) // else names hold the blanks
+	}
+	if d == blanks && !strings.Contains(text, `"`) && slices.ContainsFunc(core, func(cell string) bool {
+		return strings.ContainsAny(cell[bracketed(cell):], ",;") && !isNumber(cell)
 	}) {
 		return false
 	}

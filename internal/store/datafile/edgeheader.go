@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -13,21 +14,34 @@ const (
 
 // roleWords are the headings that say which column of an edge list is which.
 var roleWords = [3][]string{
-	sourceRole: {"source", "src", "from", "pre", "presynaptic", "regulator"},
-	targetRole: {"target", "dst", "to", "post", "postsynaptic", "destination"},
-	weightRole: {"weight", "w", "coupling", "strength", "value", "sign"},
+	sourceRole: {"source", "src", "from", "pre", "presynaptic", "regulator", "origin", "sender", "tf"},
+	targetRole: {"target", "dst", "to", "post", "postsynaptic", "destination", "dest", "tgt", "receiver"},
+	weightRole: {"weight", "w", "coupling", "strength", "value", "sign", "weights"},
+}
+
+// headingWords returns the words of a heading such as "Source node" or "edge_weight".
+func headingWords(cell string) []string {
+	return strings.FieldsFunc(strings.ToLower(cell[:min(len(cell), 256)]), func(r rune) bool { return strings.ContainsRune(" _.-()[]", r) })
 }
 
 // findRoles returns the column of each role's best heading, or -1.
 func findRoles(cells []string) (columns [3]int) {
 	for role, words := range roleWords {
-		for _, word := range words {
-			columns[role] = slices.IndexFunc(cells, func(cell string) bool {
-				parts := strings.FieldsFunc(strings.ToLower(cell), func(r rune) bool { return strings.ContainsRune(" _.-", r) })
-				return len(parts) <= 2 && slices.Contains(parts, word) // also "Source node" and "edge_weight"
-			})
-			if columns[role] >= 0 {
-				break
+		columns[role] = -1
+		best := 0
+		for i, cell := range cells {
+			parts := headingWords(cell)
+			isID := len(parts) > 1 && len(parts) <= 4 && parts[len(parts)-1] == "id" // "pre_root_id"
+			rank := slices.IndexFunc(words, func(word string) bool { return slices.Contains(parts, word) })
+			if rank < 0 || len(parts) > 2 && !isID || role == weightRole && (slices.Contains(parts, "p") || slices.Contains(parts, "q")) {
+				continue
+			}
+			score := 2 * (len(words) - rank)
+			if len(parts) == 1 { // "source" before "source_type"
+				score++
+			}
+			if score > best {
+				columns[role], best = i, score
 			}
 		}
 	}
@@ -39,66 +53,139 @@ func isEdgeHeader(cells []string) bool {
 	return columns[sourceRole] >= 0 && columns[targetRole] >= 0 && !slices.ContainsFunc(cells, isNumber)
 }
 
+// isKindHeading reports whether a column may say what kind of edge a row is.
+func isKindHeading(cell string) bool {
+	return slices.ContainsFunc(headingWords(cell), func(word string) bool {
+		return slices.Contains([]string{"type", "sign", "interaction", "effect", "mode", "regulation", "relation", "polarity", "kind"}, word)
+	})
+}
+
+// isAmountHeading reports whether a column of numbers is likely to hold weights, failing a better one.
+func isAmountHeading(cell string) bool {
+	return isKindHeading(cell) || slices.ContainsFunc(headingWords(cell), func(word string) bool {
+		return slices.Contains([]string{"synapses", "syn", "nbr", "count", "n", "connections", "score", "importance", "j", "coefficient"}, word)
+	})
+}
+
+var endHeadings = regexp.MustCompile(`^(?i)((node|gene|neuron|protein|vertex|id|v|x|var|name|cell)[ _.]?(1|a|i|0)\n(node|gene|neuron|protein|vertex|id|v|x|var|name|cell)[ _.]?(2|b|j|1)|row\ncol(umn)?|tf\ngene|parent\nchild|head\ntail|tail\nhead)$`)
+
+// isWeight reports whether a cell is a weight, in a form that the last of the first lines has too.
+func (t *table) isWeight(cell string) bool {
+	return isNumber(cell) || isAttributes(cell) || t.hasSigns && isSign(cell)
+}
+
+// chosenColumns returns where the headings that Columns gives are among cells, or nil.
+func (t *table) chosenColumns(cells []string) []int {
+	columns := make([]int, len(t.Columns))
+	for role, name := range t.Columns {
+		if columns[role] = slices.Index(cells, name); columns[role] < 0 {
+			columns[role] = slices.IndexFunc(cells, func(cell string) bool { return strings.EqualFold(cell, name) })
+		}
+	}
+	if len(columns) == 0 || slices.Contains(columns, -1) {
+		return nil
+	}
+	return columns
+}
+
+// headsEdges reports whether a line names the columns of sources and targets.
+func (t *table) headsEdges(cells []string) bool {
+	if t.chosenColumns(cells) != nil && !areIDs(t.Columns) {
+		return true
+	}
+	roles := findRoles(cells)
+	isSentence := t.delimiter == blanks && len(cells) > t.width+1 && roles[weightRole] < 0 // "Edges from A to B"
+	return isEdgeHeader(cells) && max(roles[sourceRole], roles[targetRole]) < t.width && !isSentence
+}
+
 // findFirstEdge returns the first record that is no title or header.
 func (t *table) findFirstEdge(records []record) int {
 	for i, r := range records {
-		last := r.cells[len(r.cells)-1]
+		last, later := r.cells[len(r.cells)-1], records[i+1:]
 		switch {
-		case isCount(skipEmpty(r.cells)) && i+1 < len(records) && isNumberedHeader(r, records[i+1]):
-		case isEdgeHeader(r.cells) && len(r.cells) >= t.width-1:
+		case len(later) > 0 && isNumberedHeader(r, later[0]):
+		case t.headsEdges(r.cells):
 			return i + 1
-		case len(r.cells) == t.width && (t.isData(r.cells) && isNumber(last) || !isWord(last)):
+		case t.weightless:
+			if len(r.cells) >= 2 && (len(r.cells) == t.width || recurs(r, later)) && !headsWeightless(r, later) {
+				return i
+			}
+		case len(r.cells) == t.width && (t.isWeight(last) || !isWord(last)):
 			return i
-		case len(r.cells) > 2 && isNumber(r.cells[2]) && (t.delimiter != blanks || len(r.cells) <= 4):
+		case len(r.cells) > 2 && t.isWeight(r.cells[2]) && (t.delimiter != blanks || len(r.cells) <= 4 || recurs(r, later)):
 			return i
 		}
+	}
+	if !t.weightless { // the numbers were the neurons'
+		t.weightless = true
+		return t.findFirstEdge(records)
 	}
 	return len(records)
 }
 
-// isNumberedHeader reports whether a count is plainly the header that pandas makes up.
-func isNumberedHeader(r, next record) bool {
-	return len(skipEmpty(r.cells)) == 3 && (len(next.cells) == 4 || r.cells[0] == "0" && !isBare(next.cells[0]))
+// recurs reports whether one of a record's first two cells is a neuron of a later one.
+func recurs(r record, later []record) bool {
+	return slices.ContainsFunc(later, func(other record) bool {
+		ends := other.cells[:min(2, len(other.cells))]
+		return slices.Contains(ends, r.cells[0]) || slices.Contains(ends, r.cells[1])
+	})
 }
 
-// edgeColumns returns the column of each role.
-func (t *table) edgeColumns() ([3]int, error) {
-	first := t.sample[0]
-	if t.width < 3 {
-		return [3]int{}, t.cellAt(first, t.width).errorf("the weight is missing; an edge is a source, a target and a weight")
+// headsWeightless reports whether a line is a header or title, above edges that have no weights
+// to tell them from one.
+func headsWeightless(r record, later []record) bool {
+	if len(later) == 0 || recurs(r, later) {
+		return false
 	}
-	header, hasHeader := t.header()
-	if words := strings.FieldsFunc(t.comment, func(r rune) bool { return strings.ContainsRune("#%,; \t", r) }); !hasHeader &&
-		len(words) == t.width && !slices.Contains(new(findRoles(words))[:], -1) {
-		header.cells = words
+	ends := r.cells[:2]
+	if ends[0] == "" || isWord(ends[0]) && mostly(later, 0, isNumber) && mostly(later, 1, isNumber) {
+		return true
 	}
-	found := findRoles(header.cells)
-	if !slices.Contains(found[:], -1) && found[0] != found[1] && found[1] != found[2] && found[0] != found[2] {
-		return found, nil
+	roles := findRoles(ends)
+	return roles[sourceRole] >= 0 || roles[targetRole] >= 0 || endHeadings.MatchString(ends[0]+"\n"+ends[1]) || isEdgeHeader(later[0].cells)
+}
+
+// isNumberedHeader reports whether a line is plainly the header that pandas makes up.
+func isNumberedHeader(r, next record) bool {
+	count := skipEmpty(r.cells)
+	switch {
+	case !isCount(count) || len(count) < 2 || len(count) > 3:
+		return false
+	case len(count) < len(r.cells), len(count) == 3 && len(next.cells) == 4 && isNumber(next.cells[3]):
+		return true
 	}
-	columns := [3]int{0, 1, 2}
-	if t.width == 4 && (hasHeader && header.cells[0] == "" || mostly(t.sample, 0, isBare) && t.hasRowLabels()) {
-		columns = [3]int{1, 2, 3}
-	} else if t.width > 3 {
-		return columns, t.cellAt(first, 3).errorf("there are %d columns; keep three, or head those to use source, target and weight", t.width)
+	return r.cells[0] == "0" && !isNumber(next.cells[0]) || len(count) == 3 && r.cells[0] == "0" && !isBare(next.cells[0])
+}
+
+// edgeHeader returns the headings of an edge list. They may be more or fewer than a row's cells.
+func (t *table) edgeHeader() (header record, ok bool) {
+	if len(t.preamble) > 0 {
+		header = t.preamble[len(t.preamble)-1]
 	}
-	if found[sourceRole] == columns[targetRole] && found[targetRole] == columns[sourceRole] {
-		return [3]int{found[sourceRole], found[targetRole], columns[weightRole]}, nil
+	if !t.headsEdges(header.cells) {
+		if header, ok = t.header(); ok && len(header.cells) > 0 && (header.text != "" || t.isIndexed()) {
+			return header, true
+		}
+		words := strings.FieldsFunc(t.comment, func(r rune) bool { return strings.ContainsRune("#%,; \t", r) })
+		if roles := findRoles(words); len(words) == t.width && (t.chosenColumns(words) != nil || isEdgeHeader(words) &&
+			(roles[weightRole] >= 0 || len(words) == 2 || isKindHeading(words[2]) && roles[sourceRole]+roles[targetRole] == 1)) {
+			return record{cells: words}, true
+		}
+		return record{}, false
 	}
-	for role, column := range found {
-		if column >= 0 && column != columns[role] {
-			return columns, t.cellAt(header, column).errorf("%s is not in the usual place; head all three columns source, target and weight", quote(header.cells[column]))
+	// R leaves out the heading of the rows' names.
+	if len(header.cells) == t.width-1 {
+		weight := findRoles(header.cells)[weightRole]
+		if weight >= 0 && mostly(t.sample, weight+1, t.isWeight) && (t.isIndexed() || !mostly(t.sample, weight, t.isWeight)) ||
+			weight < 0 && t.isIndexed() && (header.indented() || strings.HasPrefix(trim(t.sample[0].text), `"`)) {
+			header.cells = append([]string{""}, header.cells...)
 		}
 	}
-	if !hasHeader && t.delimiter != blanks && len(t.sample) > 1 && slices.Equal(first.cells, []string{"0", "1", "2"}) &&
-		!slices.ContainsFunc(t.sample[1:], hasWeightLikeTwo) {
-		return columns, t.cellAt(first, 0).errorf("this line may be a header, or an edge of weight 2; make the first line source, target and weight")
-	}
-	return columns, nil
+	return header, true
 }
 
-// hasWeightLikeTwo reports whether an edge's weight is an integer beyond the signs −1, 0 and 1.
-func hasWeightLikeTwo(r record) bool {
-	weight := r.cells[len(r.cells)-1]
-	return isBare(weight) && !slices.Contains([]string{"-1", "0", "1"}, weight)
+// isIndexed reports whether the first column could number the rows.
+func (t *table) isIndexed() bool {
+	first := t.firstCells()
+	return !slices.ContainsFunc(first, func(cell string) bool { return !isBare(cell) }) && areDistinct(first)
 }

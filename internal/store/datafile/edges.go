@@ -2,217 +2,198 @@ package datafile
 
 import (
 	"cmp"
+	"fmt"
+	"path/filepath"
+	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 )
 
-// Edge is a coupling from one neuron to another. Source and Target index edgeList.Names.
-type Edge struct {
-	Source, Target int
-	Weight         float64
-	line           int // or the row of an array
+// Format is a convention for a file of edges.
+type Format string
+
+// The formats. Package netfile describes them.
+const (
+	Directed   Format = "directed"
+	Undirected Format = "undirected"
+	Topo       Format = "topo"
+	Ising      Format = "ising"
+	MaxCut     Format = "maxcut"
+	SIF        Format = "sif"
+	GraphML    Format = "graphml"
+)
+
+// Formats lists the formats.
+func Formats() []Format { return []Format{Directed, Undirected, Topo, Ising, MaxCut, SIF, GraphML} }
+
+// formatOfEnding has each format's own name too, which a run directory gives to its copy of a file.
+var formatOfEnding = map[string]Format{
+	".undirected": Undirected, ".topo": Topo, ".ising": Ising, ".coo": Ising,
+	".maxcut": MaxCut, ".rudy": MaxCut, ".mc": MaxCut, ".gset": MaxCut, ".sif": SIF,
 }
 
-// edgeList is a network given by its couplings.
-type edgeList struct {
-	Names []string // in order of first appearance; numbers are written as plain integers
-	Edges []Edge
-	Notes []string // of the lines that were skipped
-
-	file      string
-	isArray   bool
-	index     map[string]int
-	commented []commentedEdge
+func endingOf(path string) string {
+	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
 }
 
-// commentedEdge is a comment that would be an edge if its first word were a neuron's name.
-type commentedEdge struct {
-	name string
-	line int
-}
+var (
+	// dimod heads its COO files with the kind of their variables.
+	variableType = regexp.MustCompile(`(?mi)^\W*vartype\s*[:=]\s*(SPIN|BINARY)\b`)
+	// KONECT and SNAP open their undirected graphs so.
+	saysUndirected = regexp.MustCompile(`(?m)^(% sym |# Undirected graph\b)`)
+)
 
-// readEdgeList reads the lines "source target weight". A pair that comes twice is an error.
-func readEdgeList(path string) (edgeList, error) { return readFile(path, parseEdges) }
-
-func parseEdges(s *source) (edgeList, error) {
-	g, t, err := s.open(edgeContent)
+// parseEdges reads a file of edges in any format. The weights are still as the file has them.
+func parseEdges(s *source) (*edgeList, error) {
+	l := &edgeList{reading: s.reading, file: s.name, index: map[string]int32{}, nextCheck: 2}
+	l.setFormat(s.EdgesFormat)
+	s.edges = l
+	g, lines, err := s.openLines(edgeContent)
+	switch {
+	case g != nil && err == nil:
+		err = l.readGrid(g)
+	case lines != nil:
+		err = l.readText(lines)
+	}
+	if err != nil && l.count > 0 && !l.byColumns && l.used < float64(memoryLimit())/2 {
+		_, repeat := l.checkPairs(false) // it comes on an earlier line
+		err = cmp.Or(repeat, err)
+	}
 	if err != nil {
-		return edgeList{}, err
+		return nil, err
 	}
-	list := edgeList{file: s.name, isArray: t == nil, index: map[string]int{}}
-	if t == nil {
-		err = list.readArray(g)
-	} else {
-		err = list.readTable(t)
+	return l, l.finish()
+}
+
+func (l *edgeList) setFormat(f Format) {
+	l.format, l.symmetric = f, f == Undirected || f == Ising || f == MaxCut
+}
+
+// detect takes the format that the file shows, unless one was asked for or found before.
+func (l *edgeList) detect(f Format) {
+	if l.format == "" && f != "" {
+		l.setFormat(f)
+		if f != Topo { // it differs from a plain list only once it has a 2
+			l.recognise("Edges", string(f))
+		}
 	}
+}
+
+func (l *edgeList) readText(lines *lineReader) error {
+	if l.format == GraphML {
+		return lines.errorf("this is not XML, so it is no GraphML file; leave out {EdgesFormat}")
+	}
+	ending := endingOf(l.file)
+	if d, ok := l.isSIF(lines.firstLines(), formatOfEnding[ending] == SIF); ok {
+		return l.readSIF(lines, d)
+	}
+	switch kind := variableType.FindStringSubmatch(lines.opening); {
+	case kind != nil && strings.EqualFold(kind[1], "BINARY") && l.format == "":
+		return lines.errorf("this is a QUBO, whose variables are 0 and 1; read it with {EdgesFormat} ising and {Neuron} binary")
+	case kind != nil:
+		l.detect(Ising)
+	case saysUndirected.MatchString(lines.opening):
+		l.detect(Undirected)
+	case ending == ".coo" && l.format == "":
+		l.warn(l.whole(), "only the ending .coo says that this is an Ising instance; settle it with {EdgesFormat} ising, or with directed for a plain list")
+	}
+	if f := formatOfEnding[ending]; f != SIF {
+		l.detect(f)
+	}
+	if err := l.takeSizeLine(lines); err != nil {
+		return err
+	}
+	t, err := newTable(lines, edgeContent)
 	if err != nil {
-		return edgeList{}, err
+		return err
 	}
-	return list, list.checkRepeats()
+	return l.readTable(t)
 }
 
-func (l *edgeList) at(e Edge) place {
-	if l.isArray {
-		return place{file: l.file, row: e.line}
+// finish checks the whole list, and says how it was read.
+func (l *edgeList) finish() error {
+	if l.count == 0 {
+		return l.whole().errorf("the file has no edges")
 	}
-	return place{file: l.file, line: e.line}
-}
-
-// neuron returns the index of the neuron with this label, which is added if it is new.
-func (l *edgeList) neuron(label string, at place) (int, error) {
-	if i, ok := l.index[label]; ok {
-		return i, nil
+	reversed, err := l.checkPairs(true)
+	if err = cmp.Or(err, l.checkSize()); err != nil {
+		return err
 	}
-	label = strings.Clone(label)
-	name, err := cleanName(label, at)
-	if err != nil {
-		return 0, err
+	meaning := map[Format]string{
+		Undirected: "each edge couples both ways",
+		Topo:       "type 1 is +1 and type 2 is -1",
+		Ising:      "E = sum h_i s_i + sum J_ij s_i s_j, so the couplings are -J both ways, and the thresholds are h, from the lines \"i i h\"",
+		MaxCut:     "the couplings are -w both ways",
+	}[l.format]
+	if meaning != "" {
+		l.how = slices.Insert(l.how, 0, meaning)
 	}
-	if id, ok := parseID(name); ok {
-		name = strconv.Itoa(id)
-	} else if v, ok := parseNumber(name); ok && !isBare(name) && isFinite(v) && strings.ContainsAny(name, ".,") || ok && v < 0 {
-		return 0, at.errorf("%s is not a neuron's name or number; the columns are source, target and weight", quote(name))
+	if l.how != nil {
+		l.note(l.whole(), "read as %s, with %s: %s", cmp.Or(l.format, Directed), counted(l.count, "edge"), strings.Join(l.how, "; "))
 	}
-	i, ok := l.index[name]
-	if !ok {
-		if i = len(l.Names); i == maxNeurons {
-			return 0, checkNeurons(at, i+1)
-		}
-		l.Names = append(l.Names, name)
+	if _, between := l.firstEdge(func(e Edge) bool { return e.Source != e.Target }); between && l.mayBeUndirected && !reversed && l.EdgesFormat == "" {
+		l.note(l.whole(), "no edge has a reverse, and each is read one way; if the file lists each pair once, "+
+			"use {EdgesFormat} undirected, or ising or maxcut for such an instance")
 	}
-	l.index[label], l.index[name] = i, i
-	return i, nil
-}
-
-func (l *edgeList) readArray(g *grid) (err error) {
-	if g.sparse && g.rows == g.cols {
-		return g.whole().errorf("this is a square sparse matrix; give it to --matrix")
-	}
-	for i := range g.rows {
-		e := Edge{Weight: g.values[3*i+2], line: i + 1}
-		if e.Source, err = l.neuron(numberLabel(g.values[3*i]), g.at(i, 0)); err != nil {
-			return err
-		}
-		if e.Target, err = l.neuron(numberLabel(g.values[3*i+1]), g.at(i, 1)); err != nil {
-			return err
-		}
-		l.Edges = append(l.Edges, e)
-	}
+	l.warnOfCase()
 	return nil
 }
 
-func (l *edgeList) readTable(t *table) error {
-	columns, err := t.edgeColumns()
-	if err != nil {
-		return err
-	}
-	err = t.eachRow(func(r record) (err error) {
-		if len(l.Edges) == cap(l.Edges) { // an edge takes 4 words, and about twice that to check
-			if err := t.at(r.line, 0).checkMemory(3*len(l.Edges), 4); err != nil {
-				return err
-			}
-		}
-		e := Edge{line: r.line}
-		if e.Source, err = l.neuron(r.cells[columns[sourceRole]], t.cellAt(r, columns[sourceRole])); err != nil {
-			return err
-		}
-		if e.Target, err = l.neuron(r.cells[columns[targetRole]], t.cellAt(r, columns[targetRole])); err != nil {
-			return err
-		}
-		e.Weight, err = t.number(r, columns[weightRole])
-		l.Edges = append(l.Edges, e)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	for _, c := range t.comments {
-		if cells := t.delimiter.split(nil, c.text); len(cells) >= 3 {
-			l.commented = append(l.commented, commentedEdge{norm.NFC.String(cells[0]), c.number})
+// firstEdge returns the first edge that passes a test.
+func (l *edgeList) firstEdge(test func(Edge) bool) (k int, ok bool) {
+	for k, e := range l.stored() {
+		if test(*e) {
+			return k, true
 		}
 	}
-	if err := cmp.Or(l.checkComments(l.Names), l.checkPreamble(t)); err != nil {
-		return err
-	}
-	l.Notes, err = t.checkTitles(false)
-	return err
+	return 0, false
 }
 
-// checkComments refuses an edge that was skipped because a neuron's name begins as a comment does.
-func (l *edgeList) checkComments(names []string) error {
-	firsts := make([]string, len(l.commented))
-	for i, c := range l.commented {
-		firsts[i] = c.name
-	}
-	i := slices.IndexFunc(positions(firsts, names), func(found int) bool { return found >= 0 })
-	if i < 0 {
-		return nil
-	}
-	return place{file: l.file, line: l.commented[i].line}.errorf(
-		"the line reads as a comment, but %s is a neuron; put an apostrophe before the name, or rename it", quote(firsts[i]))
+func (l *edgeList) say(format string, args ...any) {
+	l.how = append(l.how, fmt.Sprintf(format, args...))
 }
 
-func (l *edgeList) has(name string) bool {
-	_, ok := l.index[name]
-	return ok
-}
-
-// checkPreamble refuses a line that passed for a title or header, but names neurons.
-func (l *edgeList) checkPreamble(t *table) error {
-	for _, r := range t.preamble {
-		if isEdgeHeader(r.cells) || isCount(skipEmpty(r.cells)) && len(r.cells) > 2 {
+func (l *edgeList) warnOfCase() {
+	seen := map[string]string{}
+	for _, name := range l.names {
+		lower := strings.ToLower(name)
+		if lower == name {
 			continue
 		}
-		if n := len(r.cells); n >= 2 && n <= t.width {
-			source, target := l.has(r.cells[0]), l.has(r.cells[1])
-			if source && target || (source || target) && n == t.width {
-				return t.cellAt(r, 2).errorf("this edge has no number for its weight; add one, or start the line with # if it is a comment")
-			}
+		other, twice := seen[lower]
+		if l.has(lower) {
+			other, twice = lower, true
 		}
-		for _, cells := range readings(r.text) {
-			if roles := findRoles(cells); len(cells) == 3 && !slices.Contains(roles[:], -1) && roles != [3]int{0, 1, 2} {
-				return t.at(r.line, 0).errorf("this header does not split into columns as line %d does; use one delimiter throughout", t.sample[0].line)
-			}
-			if l.resemblesEdge(cells) {
-				return t.faultyRow(r)
-			}
+		if twice {
+			l.warn(l.whole(), "%s and %s differ in case alone, and are read as two neurons; spell them alike if they are one", quote(other), quote(name))
+			return
 		}
-	}
-	return nil
-}
-
-// resemblesEdge reports whether cells have a neuron where an edge would.
-func (l *edgeList) resemblesEdge(cells []string) bool {
-	switch n := len(cells); {
-	case n < 2:
-		return false
-	case l.has(cells[0]) && l.has(cells[1]):
-		return true
-	case n == 2:
-		return l.has(cells[0]) && resemblesValue(cells[1])
-	default:
-		return resemblesValue(cells[n-1]) && (l.has(cells[0]) || l.has(cells[n-2]) && (isWord(cells[n-2]) || n == 3)) ||
-			resemblesValue(cells[2]) && (l.has(cells[0]) || l.has(cells[1]) && isWord(cells[1]))
+		seen[lower] = name
 	}
 }
 
-func (l *edgeList) checkRepeats() error {
-	pair := func(e Edge) uint32 { return uint32(e.Source)<<16 | uint32(e.Target) }
-	pairs := make([]uint32, len(l.Edges))
-	for i, e := range l.Edges {
-		pairs[i] = pair(e)
+// takeFields turns the weights of an instance into couplings. It returns the fields of an Ising
+// instance, by the index of their names, or nil if there are none.
+func (l *edgeList) takeFields() (fields []float64, err error) {
+	if l.format != Ising && l.format != MaxCut {
+		return nil, nil
 	}
-	slices.Sort(pairs)
-	for i := 1; i < len(pairs); i++ {
-		if pairs[i] != pairs[i-1] {
+	for k, e := range l.stored() {
+		switch {
+		case e.Source != e.Target:
+			e.Weight = -e.Weight
 			continue
+		case e.Weight == 0:
+		case l.format == Ising:
+			if fields == nil {
+				fields = make([]float64, len(l.names))
+			}
+			fields[e.Source] += e.Weight
+		case l.EdgesFormat == "":
+			return nil, l.at(k).errorf("a max-cut instance has no edge from a node to itself; " +
+				"use {EdgesFormat} ising if this is a field, or maxcut to leave it out")
 		}
-		same := slices.DeleteFunc(l.Edges, func(e Edge) bool { return pair(e) != pairs[i] })
-		return l.at(same[1]).errorf("the edge from %s to %s is already on %s; keep one, with the weight you mean",
-			quote(l.Names[same[0].Source]), quote(l.Names[same[0].Target]), l.at(same[0]).lineOrRow())
+		e.Weight = 0
 	}
-	return nil
+	return fields, nil
 }

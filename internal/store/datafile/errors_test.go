@@ -32,6 +32,7 @@ func TestTextMatrixErrors(t *testing.T) {
 		"5\n":                              "from 2 to 65536 neurons, and this file gives 1",
 		"1,2,3\n4,5,6\n":                   "not square: it is 2 by 3",
 		"1,2,3\n4,5,6\n7,8,9\n3,2,1\n":     "not square: it is 4 by 3",
+		"0,1\n0,1\n0,1\n0,1\n":             "line 3: the matrix is not square",
 		"# J\n\n1,2\n3,nan\n":              `line 4, column 2: "nan" is not a finite number`,
 		"1e999,2\n3,4\n":                   `line 1, column 1: "1e999" is not a finite number`,
 		"1,#DIV/0!\n3,4\n":                 `line 1, column 2: "#DIV/0!" is not a finite number`,
@@ -91,7 +92,7 @@ func TestFilesLargerThanMemory(t *testing.T) {
 		"%%MatrixMarket matrix coordinate real general\n1024 1024 0\n",
 		strings.Repeat("1,", 1024),
 	} {
-		_, err := parseMatrix(newSource("pipe", strings.NewReader(data), -1))
+		_, err := parseMatrix(new(reading).newSource("pipe", strings.NewReader(data), -1))
 		wantRefusal(t, data, err, "1024 by 1024 numbers need 8 MiB of memory, and 1 MiB is available")
 	}
 }
@@ -111,7 +112,6 @@ func TestThresholdErrors(t *testing.T) {
 
 func TestEdgeErrors(t *testing.T) {
 	wantRefusals(t, parseEdges, map[string]string{
-		"1 2\n2 3\n":                        "line 1, column 3: the weight is missing",
 		"a b 1\nb c 1\na b 2\n":             `line 3: the edge from "a" to "b" is already on line 1`,
 		"a b strong\nb a 1\n":               "line 1, column 3: this edge has no number for its weight",
 		"0.5 1 2\n1 2 3\n":                  `line 1, column 1: "0.5" is not a neuron's name or number`,

@@ -53,23 +53,53 @@ func FuzzNPZ(f *testing.F)    { fuzz(f, "matrix/*.npz", parseMatrix, survivesCSV
 func FuzzMarket(f *testing.F) { fuzz(f, "*/*.mtx", parseMatrix, survivesCSV) }
 
 func FuzzThresholds(f *testing.F) {
-	fuzz(f, "thresholds/*", parseThresholds, func(_ *testing.T, t Thresholds) bool {
-		return len(t.Values) > 1 && allFinite(t.Values) && (t.Names == nil || len(t.Names) == len(t.Values))
+	fuzz(f, "thresholds/*", parseThresholds, func(_ *testing.T, t thresholds) bool {
+		return len(t.values) > 1 && allFinite(t.values) && (t.names == nil || len(t.names) == len(t.values))
 	})
 }
 
-func FuzzEdges(f *testing.F) {
-	fuzz(f, "edges/*", parseEdges, func(_ *testing.T, l edgeList) bool {
-		return len(l.Edges) > 0 && !slices.ContainsFunc(l.Edges, func(e Edge) bool {
-			return max(e.Source, e.Target) >= len(l.Names) || !isFinite(e.Weight)
-		})
-	})
+func soundEdges(_ *testing.T, l *edgeList) bool {
+	_, unsound := l.firstEdge(func(e Edge) bool { return int(max(e.Source, e.Target)) >= len(l.names) || !isFinite(e.Weight) })
+	return l.count > 0 && !unsound && areDistinct(l.names)
+}
+
+// fuzzEdges starts from the edgeSamples that hold a word, and reads each input in a format too.
+func fuzzEdges(f *testing.F, pattern, word string, format Format) {
+	for _, c := range edgeSamples {
+		if strings.Contains(c.text, word) {
+			f.Add(c.text)
+		}
+	}
+	fuzz(f, pattern, func(s *source) (*edgeList, error) {
+		if s.size%2 == 1 {
+			s.EdgesFormat = format
+		}
+		return parseEdges(s)
+	}, soundEdges)
+}
+
+func FuzzEdges(f *testing.F)      { fuzzEdges(f, "edges/*", "", Undirected) }
+func FuzzTopo(f *testing.F)       { fuzzEdges(f, "cases/*.topo", "Type", Topo) }
+func FuzzIsing(f *testing.F)      { fuzzEdges(f, "cases/*.coo", "vartype", Ising) }
+func FuzzMaxCut(f *testing.F)     { fuzzEdges(f, "cases/*.rudy", "3 2", MaxCut) }
+func FuzzSIF(f *testing.F)        { fuzzEdges(f, "cases/*.sif", "\t", SIF) }
+func FuzzGraphML(f *testing.F)    { fuzzEdges(f, "cases/*.graphml", "graphml", GraphML) }
+func FuzzAttributes(f *testing.F) { fuzzEdges(f, "cases/networkx*", "{", "") }
+
+func FuzzPictures(f *testing.F) {
+	for _, data := range pictureSamples(f) {
+		f.Add(data)
+	}
+	fuzz(f, "cases/image*", parsePatterns, soundPatterns)
 }
 
 func FuzzPatterns(f *testing.F) {
 	f.Add("a,0b0101\nb,-+-+\n")
-	fuzz(f, "patterns/*", parsePatterns, func(_ *testing.T, m patternFile) bool {
-		return m.Rows > 0 && m.Cols > 1 && len(m.Values) == m.Rows*m.Cols && (m.Names == nil || len(m.Names) == m.Cols) &&
-			!slices.ContainsFunc(m.Values, func(v float64) bool { return v != 1 && v != -1 })
-	})
+	f.Add("p0,p1,label,note\n0,1,7,a cat\n1,0,3,a dog\n")
+	fuzz(f, "patterns/*", parsePatterns, soundPatterns)
+}
+
+func soundPatterns(_ *testing.T, m patternFile) bool {
+	return m.Rows > 0 && m.Cols > 1 && len(m.Values) == m.Rows*m.Cols && (m.Names == nil || len(m.Names) == m.Cols) &&
+		!slices.ContainsFunc(m.Values, func(v float64) bool { return v != 1 && v != -1 })
 }

@@ -39,7 +39,7 @@ func (t *table) findStart(records []record) int {
 // areLabels reports whether the cells after an empty one are a header's, and not a row's whose
 // first value is missing.
 func (t *table) areLabels(cells []string) bool {
-	return t.countValues(cells) < len(cells) || areIDs(cells) && areDistinct(cells)
+	return t.countValues(cells) < len(cells) || (areIDs(cells) || countIf(cells, isLongNumber) > 0) && areDistinct(cells)
 }
 
 // labelsRows reports whether cells are names that start the rows too, whatever else they look like.
@@ -105,6 +105,12 @@ func isIndexName(cell string) bool {
 	return slices.Contains([]string{"unnamed: 0", "index", "id", "row", "name", "neuron", "node", "pattern"}, strings.ToLower(cell))
 }
 
+// isLongNumber reports whether a cell is an integer that float64 may not hold, as the numbers of
+// neurons in connectomes are.
+func isLongNumber(cell string) bool {
+	return len(cell) > 15 && isBare(cell) && cell[0] != '-' && !isState(cell)
+}
+
 // labelColumns returns how many columns come before the values. The last of them names the rows.
 func (t *table) labelColumns() int {
 	header, hasHeader := t.header()
@@ -113,7 +119,9 @@ func (t *table) labelColumns() int {
 		return 2
 	case t.width == 1:
 		return 0
-	case mostly(t.sample, 0, isWord), t.hasQuotedCount(),
+	case mostly(t.sample, 0, isWord), t.hasQuotedCount(), t.projection.names,
+		t.want == thresholdContent && t.width == 2 && len(t.sample) > 1 && mostly(t.sample, 0, isLongNumber),
+		hasHeader && t.want == matrixContent && len(cornerRoles(header.cells[0])) == 2,
 		hasHeader && (header.cells[0] == "" || isIndexName(header.cells[0]) && mostly(t.sample, 0, isBare)):
 		return 1
 	}

@@ -11,10 +11,15 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // maxLine leaves 256 bytes for each entry of the longest row.
 const maxLine = 256 * maxNeurons
+
+// longestLine is maxLine, unless the copies of such a line would crowd the memory.
+func longestLine() int { return int(max(min(maxLine, memoryLimit()/16), bufferSize)) }
 
 type line struct {
 	number int
@@ -28,20 +33,28 @@ type lineReader struct {
 	*source
 	scanner *bufio.Scanner
 	count   int
+	longest int // about the longest line so far, in bytes
 	ahead   []line
-	// comments holds the comment lines so far, if keepComments is set.
-	comments     []line
-	keepComments bool
-	err          error // why borrow returned false, if not for the end of the file
+	sampled bool   // ahead holds the first lines
+	opening string // the first of the comments above the data
+	comment string // the last of them, where savetxt puts its header
+	// comments holds a comment line for each way that one has started, unless commentStarts is nil.
+	comments      []line
+	commentStarts map[string]bool
+	err           error // why borrow returned false, if not for the end of the file
+}
+
+// text returns the file's content with UTF-16 and UTF-32 decoded.
+func (s *source) text() io.Reader {
+	if e := wideEncoding(s.head()); e != nil {
+		return e.NewDecoder().Reader(s.Reader)
+	}
+	return s.Reader
 }
 
 func newLineReader(s *source) *lineReader {
-	var r io.Reader = s.Reader
-	if e := wideEncoding(s.head()); e != nil {
-		r = e.NewDecoder().Reader(r)
-	}
-	scanner := bufio.NewScanner(r)
-	scanner.Buffer(make([]byte, s.Size()), maxLine)
+	scanner := bufio.NewScanner(s.text())
+	scanner.Buffer(make([]byte, s.Size()), longestLine())
 	scanner.Split(splitLines)
 	return &lineReader{source: s, scanner: scanner}
 }
@@ -89,6 +102,11 @@ func (r *lineReader) borrow() (line, bool) {
 	for r.err == nil && r.scanner.Scan() && r.scanner.Err() == nil {
 		r.count++
 		data := r.scanner.Bytes()
+		if len(data) > max(2*r.longest, bufferSize) { // the scanner's buffer has doubled, perhaps several times
+			if r.longest = len(data); r.spend(4*len(data)) != nil {
+				break
+			}
+		}
 		text := strings.TrimSuffix(unsafe.String(unsafe.SliceData(data), len(data)), "\x1a") // DOS's end mark
 		for strings.HasPrefix(text, "\ufeff") {
 			text = text[len("\ufeff"):]
@@ -100,7 +118,7 @@ func (r *lineReader) borrow() (line, bool) {
 		}
 	}
 	if err := r.scanner.Err(); errors.Is(err, bufio.ErrTooLong) {
-		r.err = r.at(r.count+1, 0).errorf("the line is longer than %d MiB; put each row on a line of its own", maxLine>>20)
+		r.err = r.at(r.count+1, 0).errorf("the line is longer than %s; put each row on a line of its own", machine.Bytes(uint64(longestLine())))
 	} else if err != nil {
 		r.err = r.readError(err)
 	}
@@ -116,14 +134,49 @@ func (r *lineReader) peek() (line, bool) {
 	return l, ok
 }
 
-// skipComments passes the comments before the data or a Matrix Market banner, and returns the last.
-func (r *lineReader) skipComments() (last string) {
+// spend accounts for memory, and ends the reading if there is too little.
+func (r *lineReader) spend(bytes int) error {
+	if r.err == nil {
+		r.err = r.take(r.at(r.count, 0), bytes)
+	}
+	return r.err
+}
+
+// skipComments passes the comments before the data or a Matrix Market banner.
+func (r *lineReader) skipComments() {
+	const most = 4096
 	for l, ok := r.peek(); ok && isComment(trim(l.text)) && !isMarketBanner(l.text); l, ok = r.peek() {
-		last = l.text
+		if r.comment = l.text; len(r.opening)+len(l.text) < most {
+			r.opening += l.text + "\n"
+		}
 		r.skip(l)
 		r.borrow()
 	}
-	return last
+}
+
+// The format and layout of text are decided on its first lines.
+const (
+	sampleLines = 64
+	sampleBytes = 1 << 20
+)
+
+// firstLines returns the next few lines that are no comments, and leaves them to be read.
+func (r *lineReader) firstLines() []line {
+	if r.sampled {
+		return r.ahead
+	}
+	var first []line
+	for size := 0; len(first) < sampleLines && (size < sampleBytes || len(first) < 8); {
+		l, ok := r.nextContent()
+		if !ok || r.spend(2*len(l.text)) != nil {
+			break
+		}
+		if strings.Trim(l.text, ",;\t \"") != "" {
+			first, size = append(first, l), size+len(l.text)
+		}
+	}
+	r.ahead, r.sampled = first, true
+	return first
 }
 
 func (r *lineReader) unread(lines []line) { r.ahead = append(lines, r.ahead...) }
@@ -145,10 +198,21 @@ func (r *lineReader) borrowContent() (line, bool) {
 	}
 }
 
+// skip keeps enough of a comment to tell later whether it starts with a neuron's name.
 func (r *lineReader) skip(comment line) {
-	if r.keepComments {
-		r.comments = append(r.comments, comment.clone())
+	if r.commentStarts == nil {
+		return
 	}
+	comment.text = trim(comment.text[:min(len(comment.text), 256)])
+	end := strings.IndexAny(comment.text, ",;|\t")
+	if end < 0 {
+		end = strings.IndexByte(comment.text, ' ')
+	}
+	if end < 0 || r.commentStarts[comment.text[:end+1]] || r.spend(len(comment.text)+4*mapEntryBytes) != nil {
+		return
+	}
+	comment = comment.clone()
+	r.comments, r.commentStarts[comment.text[:end+1]] = append(r.comments, comment), true
 }
 
 func (r *lineReader) at(line, column int) place {

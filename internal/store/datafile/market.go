@@ -111,11 +111,11 @@ func (m *market) readSize(want content) error {
 	} else if m.mirror != 0 {
 		entries = float64(rows) * (float64(rows) + m.mirror) / 2
 	}
-	if m.size >= 0 && 2*entries > float64(m.size) {
-		return at.errorf("the file is truncated: %.0f entries cannot fit in its %d bytes; save or copy it again", entries, m.size)
+	if m.most >= 0 && 2*entries > float64(m.most) {
+		return at.errorf("the file is truncated: %.0f entries cannot fit in its %d bytes; save or copy it again", entries, m.most)
 	}
 	m.entries = int(entries)
-	m.grid, err = newGrid(at, want, rows, cols)
+	m.grid, err = m.newGrid(at, want, rows, cols)
 	return err
 }
 

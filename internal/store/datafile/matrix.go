@@ -1,20 +1,21 @@
 package datafile
 
-import "slices"
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
 
 // Matrix is a rectangle of finite numbers.
 type Matrix struct {
 	Rows, Cols int
 	Values     []float64 // row-major
 	Names      []string  // of the neurons, one a column; nil if the file names none
-	Notes      []string  // of the lines that were skipped
 
 	commented [][]string // headers that count only if they hold the names that another file gives
 }
 
-// readMatrixFile reads a square matrix of 2 to 65,536 rows.
-func readMatrixFile(path string) (Matrix, error) { return readFile(path, parseMatrix) }
-
+// parseMatrix reads a square matrix of 2 to 65,536 rows, and turns it if they hold outputs.
 func parseMatrix(s *source) (Matrix, error) {
 	g, err := s.readGrid(matrixContent)
 	if err != nil {
@@ -23,15 +24,64 @@ func parseMatrix(s *source) (Matrix, error) {
 	if err := g.takeCountingLabels(); err != nil {
 		return Matrix{}, err
 	}
-	if err := checkShape(g.whole(), matrixContent, g.rows, g.cols); err != nil {
+	if err := s.checkShape(g.whole(), matrixContent, g.rows, g.cols); err != nil {
 		return Matrix{}, err
 	}
 	names, err := g.matchLabels()
 	if err != nil {
 		return Matrix{}, err
 	}
-	notes, err := g.text.checkTitles(true)
-	return Matrix{Rows: g.rows, Cols: g.cols, Values: g.values, Names: names, Notes: notes, commented: g.text.commentedHeaders()}, err
+	if g.holdsOutputs(s.reading) {
+		transpose(g.rows, g.values)
+	}
+	return Matrix{Rows: g.rows, Cols: g.cols, Values: g.values, Names: names, commented: g.text.commentedHeaders()}, g.text.checkTitles(true)
+}
+
+// holdsOutputs reports whether the rows are sources, as Transpose or the matrix's corner may say.
+// If both do, they say the same thing.
+func (g *grid) holdsOutputs(r *reading) bool {
+	corner, at := g.corner()
+	switch roles := cornerRoles(corner); {
+	case len(roles) == 0:
+	case roles[0] == sourceRole && !r.Transpose:
+		r.recognise("Matrix", "outputs")
+		r.note(at, "read the rows as sources and the columns as targets, as the corner %s says", quote(corner))
+		return true
+	case roles[0] == targetRole && r.Transpose:
+		r.warn(at, "the corner %s says that the rows are targets, but {Transpose} makes them sources; leave it out if the corner is right", quote(corner))
+	}
+	return r.Transpose
+}
+
+// corner returns the heading of the rows' labels, or "".
+func (g *grid) corner() (string, place) {
+	if g.text == nil || g.rowLabels == nil || g.text.headerLine == 0 {
+		return "", place{}
+	}
+	// It is the first cell of the header, or has the line below, where pandas may put it.
+	r := g.text.preamble[len(g.text.preamble)-1]
+	if r.line == g.text.headerLine && len(r.cells) <= g.cols {
+		return "", place{}
+	}
+	return r.cells[0], g.text.at(r.line, 0)
+}
+
+// cornerRoles returns the roles of the rows and then the columns, from a corner such as "from\to",
+// "pre/post" or "source".
+func cornerRoles(corner string) (roles []int) {
+	words := strings.FieldsFunc(strings.ToLower(corner), func(r rune) bool { return !unicode.IsLetter(r) })
+	for _, word := range words {
+		for role, known := range roleWords[:weightRole] {
+			if (slices.Contains(known, word) || slices.Contains(known, strings.TrimSuffix(word, "s"))) && !slices.Contains(roles, role) {
+				roles = append(roles, role)
+			}
+		}
+	}
+	axis := slices.IndexFunc(words, func(word string) bool { return strings.HasPrefix(word, "col") || strings.HasPrefix(word, "row") })
+	if axis >= 0 && words[axis][0] == 'c' && len(roles) > 0 {
+		return []int{1 - roles[0], roles[0]} // "columns: source"
+	}
+	return roles
 }
 
 // takeCountingLabels removes a first row or column 0, 1, 2, … that keeps a matrix from being square.

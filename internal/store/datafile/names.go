@@ -53,7 +53,7 @@ func (g *grid) cleanRowLabels() error {
 }
 
 func (g *grid) colLabelAt(j int) place {
-	return place{file: g.file, line: g.headerLine, column: g.margin + j + 1}
+	return place{file: g.file, line: g.headerLine, column: g.text.column(g.margin + j)}
 }
 
 // areAutomatic reports whether labels are missing, or only what R, pandas, MATLAB and spreadsheets

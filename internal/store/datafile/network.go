@@ -1,176 +1,275 @@
 package datafile
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
-// Files names the parts of a user's network: Matrix or Edges, and optionally Thresholds.
+// Files names the parts of a user's network, and says how to read them. Package netfile describes
+// the fields.
 type Files struct {
 	Matrix, Edges, Thresholds string
-	// Transpose says that row i of the matrix holds the outputs of neuron i. It reverses edges.
-	Transpose bool
+
+	EdgesFormat       Format
+	Columns           []string
+	SumRepeats        bool
+	Negate, Transpose bool
+	Shape             [2]int
+
+	// MaxNeurons bounds the edges and the thresholds. By default it is the size of the largest matrix.
+	MaxNeurons int
 }
 
 // Network is a user's network.
 type Network struct {
 	N          int
 	Values     []float64 // row-major; row i holds the inputs to neuron i
-	Thresholds []float64 // nil without a thresholds file
+	Graph      *Graph    // in place of Values, from a file of edges
+	Thresholds []float64 // nil if no file gives any
 	Names      []string  // nil if no file names the neurons
-	Notes      []string  // for the user: the lines that were skipped in every file so far
 
+	*reading
 	// rows[i] is the row of the matrix, or the number in the edge list, that became neuron i. Files
 	// without names follow those. It is nil if the thresholds set no other order.
 	rows []int
 }
 
-// ReadNetwork reads and joins the files. Thresholds with names fix the order of the neurons.
-func ReadNetwork(files Files) (net Network, err error) {
-	switch {
-	case files.Matrix != "" && files.Edges != "":
-		return Network{}, fault.Input("--matrix and --edges both give the couplings; use one of them")
-	case files.Matrix == "" && files.Edges == "":
-		return Network{}, fault.Input("the couplings are missing; give --matrix FILE or --edges FILE")
+// Remarks returns what there is to say of all the files that have been read for the network.
+func (net *Network) Remarks() Remarks { return net.reading.Remarks }
+
+// Read reads and joins the files that are named, which may be none. Thresholds with names fix the
+// order of the neurons.
+func Read(files Files) (net *Network, err error) {
+	if err := files.check(); err != nil {
+		return nil, err
 	}
-	var thresholds Thresholds
+	net = &Network{reading: &reading{Files: files}}
+	var t thresholds
 	if files.Thresholds != "" {
-		if thresholds, err = ReadThresholds(files.Thresholds); err != nil {
-			return Network{}, err
+		if t, err = readFile(net.reading, files.Thresholds, parseThresholds); err != nil {
+			return nil, err
 		}
+		t.applyHeading(net.reading)
 	}
-	if files.Matrix != "" {
-		net, err = files.joinMatrix(thresholds)
-	} else {
-		net, err = files.joinEdges(thresholds)
+	switch {
+	case files.Matrix != "":
+		err = net.joinMatrix(t)
+	case files.Edges != "":
+		err = net.joinEdges(t)
+	default:
+		net.N, net.Thresholds = len(t.values), t.values
+		net.takeLabels(t)
 	}
 	if err != nil {
-		return Network{}, err
+		return nil, err
 	}
-	net.Notes = append(net.Notes, thresholds.Notes...)
-	if files.Transpose {
-		transpose(net.N, net.Values)
+	if n := len(net.Names); n > 0 && files.Edges == "" && isTotal.MatchString(net.Names[n-1]) {
+		net.warn(place{file: cmp.Or(files.Matrix, files.Thresholds)}, "%s is read as a neuron; remove it if it sums up the others", quote(net.Names[n-1]))
 	}
 	return net, nil
 }
 
-// thresholdsFor returns the thresholds, in the file's order, if there are n of them.
-func (f Files) thresholdsFor(n int, t Thresholds) ([]float64, error) {
+var isTotal = regexp.MustCompile(`(?i)^((grand )?totals?|sum|all|mean|average)$`)
+
+func (f Files) check() error {
 	switch {
-	case t.Values == nil, len(t.Values) == n:
-		return t.Values, nil
-	case len(t.Values) == n+1 && t.mayStartWithHeader && f.Matrix != "":
-		return t.Values[1:], nil
+	case f.Matrix != "" && f.Edges != "":
+		return fault.Input("{Matrix} and {Edges} both give the couplings; use one of them")
+	case f.EdgesFormat != "" && !slices.Contains(Formats(), f.EdgesFormat):
+		return fault.Input("{EdgesFormat} is %q: use one of %v", f.EdgesFormat, Formats())
+	case f.Columns != nil && (len(f.Columns) < 2 || len(f.Columns) > 3 || slices.Contains(f.Columns, "") || !areDistinct(f.Columns)):
+		return fault.Input("{Columns} is %s: name the source, the target and, if there is one, the weight, each once", quote(strings.Join(f.Columns, ",")))
+	case f.Shape != [2]int{} && (min(f.Shape[0], f.Shape[1]) < 1 || float64(f.Shape[0])*float64(f.Shape[1]) > maxNeurons):
+		return fault.Input("{Shape} is %dx%d: a picture has at least one row and column, and at most %d pixels", f.Shape[0], f.Shape[1], maxNeurons)
+	}
+	return nil
+}
+
+// thresholdsFor returns the thresholds, in the file's order, if there are n of them.
+func (f Files) thresholdsFor(n int, t thresholds) ([]float64, error) {
+	switch {
+	case t.values == nil, len(t.values) == n:
+		return t.values, nil
+	case len(t.values) == n+1 && t.mayStartWithHeader && f.Matrix != "":
+		return t.values[1:], nil
 	}
 	remedy := "give one for each"
-	if len(t.Values) == n+1 && t.Values[0] == 0 && t.Names == nil {
+	if len(t.values) == n+1 && t.values[0] == 0 && t.names == nil {
 		remedy += ", and remove the first 0 if it is a header"
 	} else if f.Edges != "" {
 		remedy += `, as "name value" lines if some have no edge`
 	}
-	return nil, fault.Input("%s has %d thresholds, but %s has %d neurons; %s", f.Thresholds, len(t.Values), f.Matrix+f.Edges, n, remedy)
+	return nil, fault.Input("%s has %d thresholds, but %s has %d neurons; %s", f.Thresholds, len(t.values), f.Matrix+f.Edges, n, remedy)
 }
 
-func (f Files) joinMatrix(t Thresholds) (Network, error) {
-	m, err := readMatrixFile(f.Matrix)
+func (net *Network) joinMatrix(t thresholds) error {
+	m, err := readFile(net.reading, net.Matrix, parseMatrix)
 	if err != nil {
-		return Network{}, err
+		return err
 	}
-	net := Network{N: m.Rows, Values: m.Values, Names: m.Names, Notes: m.Notes}
-	if net.Thresholds, err = f.thresholdsFor(net.N, t); err != nil {
-		return Network{}, err
+	net.N, net.Values, net.Names = m.Rows, m.Values, m.Names
+	if net.Negate {
+		negate(net.Values)
 	}
-	if t.Names == nil {
-		return net, nil
+	if net.Thresholds, err = net.thresholdsFor(net.N, t); err != nil || t.names == nil {
+		return err
 	}
-	if i := slices.IndexFunc(m.commented, func(words []string) bool { return among(t.Names, words) != nil }); i >= 0 && m.Names == nil {
+	if i := slices.IndexFunc(m.commented, func(words []string) bool { return among(t.names, words) != nil }); i >= 0 && m.Names == nil {
 		m.Names = m.commented[i]
 	}
 	if m.Names == nil {
 		net.takeLabels(t)
-		return net, nil
+		return nil
 	}
-	from := positions(t.Names, m.Names)
+	from := positions(t.names, m.Names)
 	if missing := slices.Index(from, -1); missing >= 0 {
-		if areAutomatic(t.Names) && slices.Max(from) < 0 {
-			return net, nil
+		if areAutomatic(t.names) && slices.Max(from) < 0 {
+			return nil
 		}
-		return Network{}, fault.Input("%s names the neuron %s, which is not in %s; use the same names in both",
-			f.Thresholds, quote(t.Names[missing]), f.Matrix)
+		return fault.Input("%s names the neuron %s, which is not in %s; use the same names in both",
+			net.Files.Thresholds, quote(t.names[missing]), net.Matrix)
 	}
 	for range 2 { // the rows, then the columns
 		pickRows(net.Values, from)
 		transpose(net.N, net.Values)
 	}
-	net.Names, net.rows = t.Names, from
-	return net, nil
+	net.Names, net.rows = t.names, from
+	return nil
 }
 
-func (f Files) joinEdges(t Thresholds) (Network, error) {
-	list, err := readEdgeList(f.Edges)
+func negate(values []float64) {
+	for i, v := range values {
+		values[i] = 0 - v // and not −v, which would print as -0
+	}
+}
+
+func (net *Network) joinEdges(t thresholds) error {
+	list, err := readFile(net.reading, net.Edges, parseEdges)
 	if err != nil {
-		return Network{}, err
+		return err
 	}
-	if err := list.checkComments(t.Names); err != nil {
-		return Network{}, err
+	fields, err := list.takeFields()
+	if err != nil {
+		return err
 	}
-	names := slices.Clone(t.Names)
+	names, err := list.orderBy(t.names)
+	if err != nil {
+		return err
+	}
+	net.N = len(names)
+	if err := net.checkNeurons(list.whole(), net.N); err != nil {
+		return err
+	}
+	if net.Thresholds, err = net.thresholdsFor(net.N, t); err != nil {
+		return err
+	}
+	position, isCount := make([]int32, len(list.names)), true
+	for i, name := range names {
+		if k := list.find(name); k >= 0 {
+			position[k] = int32(i)
+		}
+		isCount = isCount && smallNumber(name) == i
+	}
+	if !isCount {
+		net.Names = names
+	}
+	if t.names != nil {
+		if from := byNumber(names); from != nil {
+			net.rows = make([]int, net.N)
+			for number, i := range from {
+				net.rows[i] = number
+			}
+		}
+	}
+	for _, e := range list.stored() {
+		if e.Source, e.Target = position[e.Source], position[e.Target]; net.Transpose {
+			e.Source, e.Target = e.Target, e.Source
+		}
+		if net.Negate {
+			e.Weight = -e.Weight
+		}
+	}
+	net.Graph, net.edges = new(list.Graph), nil
+	net.addFields(fields, position)
+	return nil
+}
+
+// addFields adds the fields of an Ising instance to the thresholds.
+func (net *Network) addFields(fields []float64, position []int32) {
+	if fields == nil {
+		return
+	}
+	if net.Thresholds == nil {
+		net.Thresholds = make([]float64, net.N)
+	} else {
+		net.note(place{file: net.Edges}, "its fields h are added to the thresholds of %s", net.Files.Thresholds)
+	}
+	if net.Negate {
+		net.warn(place{file: net.Edges}, "{Negate} changes the sign of the couplings, and the thresholds are still h; give other thresholds with {Thresholds}")
+	}
+	for k, h := range fields {
+		net.Thresholds[position[k]] += h
+	}
+}
+
+// orderBy returns the neurons in the order of the thresholds' labels, if those name them.
+func (l *edgeList) orderBy(labels []string) ([]string, error) {
+	if labels == nil {
+		return l.ownOrder()
+	}
+	names, listed := slices.Clone(labels), make([]bool, len(l.names))
+	var edgeless []string
 	for i, name := range names {
 		if id, ok := parseID(name); ok {
 			names[i] = strconv.Itoa(id)
 		}
-	}
-	if missing := slices.Index(positions(list.Names, names), -1); missing >= 0 {
-		if names, err = list.ownOrder(); err != nil {
-			return Network{}, err
-		}
-		if !areAutomatic(t.Names) {
-			e := list.Edges[slices.IndexFunc(list.Edges, func(e Edge) bool { return e.Source == missing || e.Target == missing })]
-			return Network{}, list.at(e).errorf("the neuron %s is not in %s; add its threshold, or correct the name", quote(list.Names[missing]), f.Thresholds)
+		if k := l.find(names[i]); k >= 0 {
+			listed[k] = true
+		} else if isWord(name) || !areAutomatic(labels) && l.size.line == 0 && byNumber(labels) == nil {
+			edgeless = append(edgeless, name)
 		}
 	}
-	n := len(names)
-	net := Network{N: n, Names: names, Notes: list.Notes}
-	if from := byNumber(names); from != nil {
-		net.rows = make([]int, n)
-		for number, i := range from {
-			net.rows[i] = number
+	if err := l.checkComments(func(name string) bool { return isComment(name) && slices.Contains(edgeless, name) }); err != nil {
+		return nil, err
+	}
+	switch missing := int32(slices.Index(listed, false)); {
+	case missing >= 0 && areAutomatic(labels):
+		return l.ownOrder()
+	case missing >= 0:
+		at := l.whole()
+		if k, ok := l.firstEdge(func(e Edge) bool { return e.Source == missing || e.Target == missing }); ok {
+			at = l.at(k)
 		}
+		return nil, at.errorf("the neuron %s is not in %s; add its threshold, or correct the name", quote(l.names[missing]), l.Thresholds)
+	case !areDistinct(names):
+		return nil, place{file: l.Thresholds}.errorf("one number is spelled in two ways; give each neuron its own")
+	case len(edgeless) == 1:
+		l.warn(place{file: l.Thresholds}, "%s has no edges, and is read as a neuron of its own; remove it if it is none", quote(edgeless[0]))
+	case len(edgeless) > 1:
+		l.warn(place{file: l.Thresholds}, "%s have no edges, and are read as neurons of their own; remove any that is none", quoteSome(edgeless))
 	}
-	if net.Thresholds, err = f.thresholdsFor(n, t); err != nil {
-		return Network{}, err
-	}
-	g, err := newGrid(place{file: f.Edges}, matrixContent, n, n)
-	if err != nil {
-		return Network{}, err
-	}
-	net.Values = g.values
-	position := positions(list.Names, names)
-	for _, e := range list.Edges {
-		net.Values[position[e.Target]*n+position[e.Source]] = e.Weight
-	}
-	if slices.Equal(names, count(0, n)) {
-		net.Names = nil
-	}
-	return net, nil
+	return names, nil
 }
 
 // ownOrder returns the neurons of an edge list when nothing else orders them. Names keep the order
 // in which they appear, and numbers rise. Numbers from 0 or 1 are positions, so gaps are neurons too.
 func (l *edgeList) ownOrder() ([]string, error) {
-	if !areIDs(l.Names) {
-		return l.Names, nil
+	if !areIDs(l.names) {
+		return l.namesByEdge(), nil
 	}
-	ids := make([]int, len(l.Names))
-	for i, name := range l.Names {
+	ids := make([]int, len(l.names))
+	for i, name := range l.names {
 		ids[i], _ = parseID(name)
 	}
 	slices.Sort(ids)
-	if base := ids[0]; base <= 1 {
-		n := ids[len(ids)-1] - base + 1
-		if err := checkNeurons(place{file: l.file}, n); err != nil {
+	if base := min(ids[0], 1); base == ids[0] || l.size.line > 0 {
+		n := max(ids[len(ids)-1]-base+1, l.size.nodes)
+		if err := cmp.Or(l.checkNeurons(l.whole(), n), l.take(l.whole(), 24*min(n, l.mostNeurons()))); err != nil {
 			return nil, err
 		}
 		return count(base, n), nil
@@ -180,6 +279,22 @@ func (l *edgeList) ownOrder() ([]string, error) {
 		names[i] = strconv.Itoa(id)
 	}
 	return names, nil
+}
+
+// namesByEdge returns the names as the edges bring them up, whatever order the file stored them in.
+func (l *edgeList) namesByEdge() []string {
+	if !l.byColumns {
+		return l.names
+	}
+	names, seen := make([]string, 0, len(l.names)), make([]bool, len(l.names))
+	for _, e := range l.stored() {
+		for _, k := range []int32{e.Source, e.Target} {
+			if !seen[k] {
+				names, seen[k] = append(names, l.names[k]), true
+			}
+		}
+	}
+	return names
 }
 
 // count returns n labels that count up from base.

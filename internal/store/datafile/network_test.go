@@ -33,7 +33,7 @@ func TestJoiningFiles(t *testing.T) {
 		"a header in a comment": {Files{Matrix: "%a,b\n1,2\n3,4", Thresholds: "b 1\n'%a 2"}, row{4, 3, 2, 1}, row{1, 2}, []string{"b", "%a"}},
 		"numbers are positions": {Files{Matrix: "1 2\n3 4", Thresholds: "1 0.5\n0 0.25"}, row{1, 2, 3, 4}, row{0.25, 0.5}, nil},
 	} {
-		net, err := ReadNetwork(saved(t, c.files))
+		net, err := readDense(saved(t, c.files))
 		wantEqual(t, name, net.Values, c.values, err)
 		wantEqual(t, name, net.Thresholds, c.thresholds, err)
 		wantEqual(t, name, net.Names, c.names, err)
@@ -41,15 +41,15 @@ func TestJoiningFiles(t *testing.T) {
 }
 
 func TestFilesThatDisagree(t *testing.T) {
-	for files, want := range map[Files]string{
-		{Thresholds: "1 2"}:                               "give --matrix FILE or --edges FILE",
-		{Matrix: "1 2\n3 4", Edges: "a b 1"}:              "use one of them",
-		{Matrix: "1 2\n3 4", Thresholds: "1\n2\n3"}:       "has 3 thresholds, but",
-		{Matrix: "a b\n1 2\n3 4", Thresholds: "a 1\nc 2"}: `names the neuron "c", which is not in`,
-		{Edges: "a b 1\nb c 1", Thresholds: "a 1\nb 2"}:   `line 2: the neuron "c" is not in`,
-		{Edges: "0 70000 1"}:                              "this file gives 70001",
+	for want, files := range map[string]Files{
+		"use one of them":                       {Matrix: "1 2\n3 4", Edges: "a b 1"},
+		"has 3 thresholds, but":                 {Matrix: "1 2\n3 4", Thresholds: "1\n2\n3"},
+		`names the neuron "c", which is not in`: {Matrix: "a b\n1 2\n3 4", Thresholds: "a 1\nc 2"},
+		`line 2: the neuron "c" is not in`:      {Edges: "a b 1\nb c 1", Thresholds: "a 1\nb 2"},
+		"this file gives 70001":                 {Edges: "0 70000 1"},
+		"is spelled in two ways":                {Edges: "5 7 1", Thresholds: "id,value\n5,1\n7,1\n07,1"},
 	} {
-		_, err := ReadNetwork(saved(t, files))
+		_, err := readDense(saved(t, files))
 		wantRefusal(t, want, err, want)
 	}
 }

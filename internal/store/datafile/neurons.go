@@ -6,21 +6,12 @@ import (
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
-// ReadNeurons reads the thresholds of a network whose couplings come from no file. Their labels
-// mean what they do beside a matrix without names.
-func ReadNeurons(thresholds string) (Network, error) {
-	t, err := ReadThresholds(thresholds)
-	net := Network{N: len(t.Values), Thresholds: t.Values, Notes: t.Notes}
-	net.takeLabels(t)
-	return net, err
-}
-
 // takeLabels applies the thresholds' labels to neurons without names. Numbers say which row is meant.
-func (net *Network) takeLabels(t Thresholds) {
-	if from := byNumber(t.Names); from != nil {
-		net.Thresholds = pick(t.Values, from)
-	} else if !areAutomatic(t.Names) {
-		net.Names = t.Names
+func (net *Network) takeLabels(t thresholds) {
+	if from := byNumber(t.names); from != nil {
+		net.Thresholds = pick(t.values, from)
+	} else if !areAutomatic(t.names) {
+		net.Names = t.names
 	}
 }
 
@@ -86,27 +77,25 @@ func (net *Network) locate(path string, labels []string, n int) ([]int, error) {
 // ReadPerNeuron reads one number for each neuron, in any form that thresholds take. Labels in the
 // file must be the neurons' names or numbers. The values come in the neurons' order.
 func (net *Network) ReadPerNeuron(path string) ([]float64, error) {
-	t, err := ReadThresholds(path)
+	t, err := readFile(net.reading, path, parseThresholds)
 	if err != nil {
 		return nil, err
 	}
-	net.Notes = append(net.Notes, t.Notes...)
-	from, err := net.locate(path, t.Names, len(t.Values))
+	from, err := net.locate(path, t.names, len(t.values))
 	if from == nil {
-		return t.Values, err
+		return t.values, err
 	}
-	return pick(t.Values, from), nil
+	return pick(t.values, from), nil
 }
 
 // ReadPatterns reads one pattern a row, as ±1 or 0/1 values or as a state such as 0b0101, 0101 or
-// -+-+. A single column is one pattern. The values come back as ±1, in the neurons' order. Neurons
-// without names take those of the file.
+// -+-+, or reads pictures. A single column is one pattern. The values come back as ±1, in the
+// neurons' order. Neurons without names take those of the file.
 func (net *Network) ReadPatterns(path string) (Matrix, error) {
-	p, err := readFile(path, parsePatterns)
+	p, err := readFile(net.reading, path, net.parsePatterns)
 	if err != nil {
 		return Matrix{}, err
 	}
-	net.Notes = append(net.Notes, p.Notes...)
 	labels := p.Names
 	switch {
 	case p.badNames != nil && net.Names != nil:

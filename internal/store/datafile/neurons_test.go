@@ -24,7 +24,7 @@ func TestFilesFollowTheNeurons(t *testing.T) {
 		{Files{Edges: "0 1 1\n1 2 1", Thresholds: "2 0.5\n0 0.5\n1 0.5"}, "1,1,-1"},
 		{Files{Matrix: "0 1 1\n1 0 1\n1 1 0"}, "x,y,z\n-1,1,1"},
 	} {
-		net, err := ReadNetwork(saved(t, c.files))
+		net, err := readDense(saved(t, c.files))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -32,7 +32,7 @@ func TestFilesFollowTheNeurons(t *testing.T) {
 		wantEqual(t, c.patterns, p.Values, []float64{-1, 1, 1}, err)
 	}
 
-	net, err := ReadNetwork(saved(t, reordered))
+	net, err := readDense(saved(t, reordered))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,7 +52,7 @@ func TestFilesFollowTheNeurons(t *testing.T) {
 
 func TestNumbersPickTheRowWithoutAMatrix(t *testing.T) {
 	for _, text := range []string{"2 0.9\n1 0\n0 -0.9", "3 0.9\n1 -0.9\n2 0"} {
-		net, err := ReadNeurons(save(t, "t", text))
+		net, err := Read(Files{Thresholds: save(t, "t", text)})
 		wantEqual(t, text, net.Thresholds, []float64{-0.9, 0, 0.9}, err)
 		wantEqual(t, text, net.Names, nil, err)
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -58,6 +59,9 @@ func openArray(s *source) (*array, error) {
 	if need := length * float64(a.itemSize); s.size >= 0 && a.kind != 'O' && need > float64(s.size) {
 		return nil, s.errorf("the file is truncated: the shape (%s) needs %.0f bytes, and it has %d; save or copy it again",
 			strings.Join(strings.Fields(shape[1]), " "), need, s.size)
+	} else if s.most >= 0 && a.kind != 'O' && need > float64(s.most) {
+		return nil, s.errorf("the file is truncated: the shape (%s) needs %.0f bytes, which is more than it can unpack to; save or copy it again",
+			strings.Join(strings.Fields(shape[1]), " "), need)
 	}
 	return a, nil
 }
@@ -94,37 +98,59 @@ func readNPY(s *source, want content) (*grid, error) {
 	if _, err := a.decoder(); err != nil {
 		return nil, err
 	}
-	if len(a.shape) > 2 {
-		return nil, s.errorf("the array has %d dimensions; save one slice of it", len(a.shape))
+	stored := a.shape
+	if want == patternContent && len(stored) == 4 { // pictures may have an axis for their one channel
+		if axis := slices.Index(stored[1:], 1); axis >= 0 {
+			stored = slices.Delete(slices.Clone(stored), axis+1, axis+2)
+		}
 	}
-	shape := append([]int{1, 1}, a.shape...)[len(a.shape):]
-	g, err := newGrid(place{file: s.name}, want, shape[0], shape[1])
+	var picture [2]int
+	shape := append([]int{1, 1}, stored...)[len(stored):]
+	switch {
+	case len(stored) == 3 && want == patternContent && stored[0] > 0:
+		picture, shape = [2]int(stored[1:]), []int{stored[0], a.length / stored[0]}
+	case len(stored) > 2:
+		return nil, s.errorf("the array has %d dimensions; save one slice of it", len(a.shape))
+	case want == edgeContent:
+		return nil, s.edges.readArray(a, shape[0], shape[1])
+	}
+	g, err := s.newGrid(place{file: s.name}, want, shape[0], shape[1])
 	if err != nil {
 		return nil, err
 	}
+	g.picture = picture
 	if err := a.read(g.values); err != nil {
 		return nil, err
 	}
-	if a.fortran && g.rows == g.cols {
+	if a.fortran && g.rows == g.cols && len(stored) == 2 {
 		transpose(g.rows, g.values)
 	} else if a.fortran {
-		if err := g.whole().checkMemory(2*g.rows, g.cols); err != nil {
+		if err := s.takeNumbers(g.whole(), g.rows, g.cols); err != nil {
 			return nil, err
 		}
-		g.values = toRowMajor(g.values, shape)
+		g.values = toRowMajor(g.values, stored)
 	}
 	return g, g.checkFinite()
 }
 
 // read decodes all the elements, in the file's order.
 func (a *array) read(values []float64) error {
+	return a.eachChunk(make([]float64, min(a.length, 1<<15)), func(chunk []float64, _ []byte) error {
+		values = values[copy(values, chunk):]
+		return nil
+	})
+}
+
+// eachChunk decodes the elements into chunk, as many at a time as fit. It visits them together with
+// their bytes, which are little-endian by then.
+func (a *array) eachChunk(chunk []float64, visit func(values []float64, data []byte) error) error {
 	decode, err := a.decoder()
 	if err != nil {
 		return err
 	}
-	buffer := make([]byte, min(len(values), 1<<15)*a.itemSize)
-	for len(values) > 0 {
-		chunk := values[:min(len(values), len(buffer)/a.itemSize)]
+	buffer := make([]byte, len(chunk)*a.itemSize)
+	for left := a.length; left > 0; left -= len(chunk) {
+		chunk = chunk[:min(left, len(chunk))]
 		data := buffer[:len(chunk)*a.itemSize]
 		if _, err := io.ReadFull(a, data); err != nil {
 			return a.readError(err)
@@ -132,7 +158,9 @@ func (a *array) read(values []float64) error {
 		if err := decode(chunk, data); err != nil {
 			return err
 		}
-		values = values[len(chunk):]
+		if err := visit(chunk, data); err != nil {
+			return err
+		}
 	}
 	// Reading past the end also verifies the checksum of compressed data.
 	if _, err := a.ReadByte(); err == nil {

@@ -22,6 +22,9 @@ func readNPZ(s *source, want content) (*grid, error) {
 		if err != nil {
 			return nil, s.readError(err)
 		}
+		if err := s.take(place{file: s.name}, 3*len(data)+len(data)/64); err != nil { // also if the limit cut it short
+			return nil, err
+		}
 		random, size = bytes.NewReader(data), int64(len(data))
 	}
 	z, err := zip.NewReader(random, size)
@@ -29,13 +32,10 @@ func readNPZ(s *source, want content) (*grid, error) {
 		return nil, s.errorf("the archive is truncated or damaged; save or copy it again")
 	}
 	a := archive{s, map[string]*zip.File{}}
-	var names, shown []string
+	var names []string
 	for _, f := range z.File {
 		if name, ok := strings.CutSuffix(f.Name, ".npy"); ok {
 			a.arrays[name], names = f, append(names, name)
-			if len(shown) < 8 {
-				shown = append(shown, quote(name))
-			}
 		}
 	}
 	name := s.member
@@ -43,12 +43,12 @@ func readNPZ(s *source, want content) (*grid, error) {
 	case len(names) == 0:
 		return nil, s.errorf(unreadable, "a workbook or an archive without NumPy arrays")
 	case name != "" && !slices.Contains(names, name):
-		return nil, s.errorf("there is no array %s; the archive has %s", quote(name), strings.Join(shown, ", "))
+		return nil, s.errorf("there is no array %s; the archive has %s", quote(name), quoteSome(names))
 	case name != "":
 	case a.arrays["format"] != nil && a.arrays["shape"] != nil && a.arrays["data"] != nil:
 		return a.readSparse(want)
 	case len(names) > 1:
-		return nil, s.errorf("the archive has %d arrays (%s); choose one by writing %s:NAME", len(names), strings.Join(shown, ", "), s.name)
+		return nil, s.errorf("the archive has %d arrays (%s); choose one by writing %s:NAME", len(names), quoteSome(names), s.name)
 	default:
 		name = names[0]
 	}
@@ -65,5 +65,6 @@ func readMember[T any](a archive, name string, parse func(*source) (T, error)) (
 		return result, a.readError(err)
 	}
 	defer func() { _ = r.Close() }() // nothing was written
-	return parse(newSource(a.name+":"+strings.Trim(quote(name), `"`), r, int64(min(f.UncompressedSize64, 1<<62))))
+	size := min(f.UncompressedSize64, maxInflation*min(f.CompressedSize64, 1<<50))
+	return parse(a.newSource(a.name+":"+strings.Trim(quote(name), `"`), r, int64(size)))
 }

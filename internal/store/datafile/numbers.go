@@ -92,8 +92,11 @@ func isBare(cell string) bool {
 	return cell != ""
 }
 
-// isWord reports whether a cell is text, and neither a number nor a mistyped one.
+// isWord reports whether a cell is text or a tuple, and neither a number nor a mistyped one.
 func isWord(cell string) bool {
+	if bracketed(cell) == len(cell) && strings.Contains(cell, ", ") {
+		return true
+	}
 	letters := 0
 	for _, r := range cell {
 		if unicode.IsLetter(r) || r == unicode.ReplacementChar {

@@ -50,7 +50,33 @@ func save(t testing.TB, name, data string) string {
 }
 
 // file is data as an open file called f.
-func file(data string) *source { return newSource("f", strings.NewReader(data), int64(len(data))) }
+func file(data string) *source {
+	return new(reading).newSource("f", strings.NewReader(data), int64(len(data)))
+}
+
+func readMatrixFile(path string) (Matrix, error) { return readFile(new(reading), path, parseMatrix) }
+
+func noNetwork() *Network { return &Network{reading: new(reading)} }
+
+func parsePatterns(s *source) (patternFile, error) {
+	return (&Network{reading: s.reading}).parsePatterns(s)
+}
+
+// readDense gives an empty network with an error, so that a test can go on to report both.
+func readDense(files Files) (*Network, error) {
+	net, err := Read(files)
+	if err != nil {
+		return noNetwork(), err
+	}
+	return net, net.MakeDense()
+}
+
+func texts(remarks []error) (all []string) {
+	for _, r := range remarks {
+		all = append(all, r.Error())
+	}
+	return all
+}
 
 func wantEqual[T comparable](t *testing.T, name string, got, want []T, err error) {
 	t.Helper()
@@ -67,8 +93,8 @@ func wantRefusal(t *testing.T, name string, err error, want string) {
 }
 
 func TestNetworkSamples(t *testing.T) {
-	check := func(files Files, path string) Network {
-		net, err := ReadNetwork(files)
+	check := func(files Files, path string) *Network {
+		net, err := readDense(files)
 		wantEqual(t, path, net.Values, sampleMatrix, err)
 		if strings.Contains(path, "named") {
 			wantEqual(t, path, net.Names, sampleNames, err)
@@ -93,7 +119,7 @@ func TestNetworkSamples(t *testing.T) {
 
 func TestPatternSamples(t *testing.T) {
 	for _, path := range samplePaths(t, "patterns/*") {
-		m, err := new(Network).ReadPatterns(path)
+		m, err := noNetwork().ReadPatterns(path)
 		wantEqual(t, path, m.Values, samplePatterns, err)
 		wantEqual(t, path, []int{m.Rows, m.Cols}, []int{3, 5}, err)
 	}
@@ -119,7 +145,7 @@ func TestEveryRealType(t *testing.T) {
 
 func TestPipesGiveTheSameMatrix(t *testing.T) {
 	for _, path := range samplePaths(t, "matrix/*") {
-		m, err := parseMatrix(newSource("pipe", strings.NewReader(contents(t, path)), -1))
+		m, err := parseMatrix(new(reading).newSource("pipe", strings.NewReader(contents(t, path)), -1))
 		wantEqual(t, path, m.Values, sampleMatrix, err)
 	}
 }

@@ -25,7 +25,7 @@ func (a archive) readSparse(want content) (*grid, error) {
 	if m.require(len(shape) == 2); m.err != nil {
 		return nil, m.err
 	}
-	if m.grid, err = newGrid(place{file: a.name}, want, shape[0], shape[1]); err != nil {
+	if m.grid, err = a.newGrid(place{file: a.name}, want, shape[0], shape[1]); err != nil {
 		return nil, err
 	}
 	m.grid.sparse = true
@@ -75,7 +75,7 @@ func (m *sparseMatrix) load(name string) (values []float64, shape []int) {
 		if err != nil {
 			return nil, err
 		}
-		if err := (place{file: s.name}).checkMemory(a.length, 4); err != nil { // with its indices
+		if err := s.takeNumbers(place{file: s.name}, a.length, 2); err != nil { // and a copy, turned or as integers
 			return nil, err
 		}
 		shape = a.shape

@@ -15,12 +15,6 @@ const (
 	edgeContent
 )
 
-// The layout of a table is decided on its first lines.
-const (
-	sampleLines = 64
-	sampleBytes = 1 << 20
-)
-
 // record is the cells of one line.
 type record struct {
 	line  int
@@ -33,34 +27,40 @@ func (r record) indented() bool { return strings.HasPrefix(r.text, " ") }
 // table is delimited text whose layout is known.
 type table struct {
 	*lineReader
-	want       content
-	delimiter  delimiter
-	margin     int      // empty columns on the left
-	width      int      // cells in a row of data
-	sample     []record // the first rows of data
-	preamble   []record // the titles and header above them
-	comment    string   // the last line of the opening comments, where savetxt puts its header
-	headerLine int      // 0 without a header
-	numbers    numberReader
-	cells      []string
+	want         content
+	delimiter    delimiter
+	margin       int      // empty columns on the left
+	width        int      // cells in a row of data
+	sample       []record // the first rows of data
+	preamble     []record // the titles and header above them
+	headerLine   int      // 0 without a header
+	numbers      numberReader
+	projection   projection
+	cells, spare []string
+	rows         int // read so far
+
+	// Edge lists alone have the rest.
+	weightless bool                      // the first lines show no weights
+	hasSigns   bool                      // words such as "activation" stand for weights
+	fits       func(cells []string) bool // whether a row is sound, whatever its width
 }
 
-func newTable(lines *lineReader, want content, comment string) (*table, error) {
-	t := &table{lineReader: lines, want: want, comment: comment}
-	var sample []line
-	for size := 0; len(sample) < sampleLines && (size < sampleBytes || len(sample) < 8); {
-		l, ok := t.nextContent()
-		if !ok {
-			break
-		}
-		if d, ok := strings.CutPrefix(strings.Trim(l.text, `"`), "sep="); ok && len(d) == 1 && len(sample) == 0 {
-			t.delimiter = delimiter(d[0]) // Excel's hint
-		} else if strings.Trim(l.text, ",;\t \"") != "" {
-			sample, size = append(sample, l), size+len(l.text)
+func newTable(lines *lineReader, want content) (*table, error) {
+	t := &table{lineReader: lines, want: want}
+	sample := t.firstLines()
+	if t.ahead = nil; len(sample) > 0 {
+		if d, ok := strings.CutPrefix(strings.Trim(sample[0].text, `"`), "sep="); ok && len(d) == 1 {
+			t.delimiter, sample = delimiter(d[0]), sample[1:] // Excel's hint
 		}
 	}
 	if t.err != nil {
 		return nil, t.err
+	}
+	if want != edgeContent {
+		t.findTextColumns(sample)
+	} else if len(sample) > 0 {
+		t.hasSigns = slices.ContainsFunc(readings(sample[len(sample)-1].text), func(cells []string) bool { return slices.ContainsFunc(cells, isSign) })
+		t.weightless = t.delimiter != 0 && !t.showsWeights(sample, []delimiter{t.delimiter})
 	}
 	if t.delimiter == 0 {
 		if err := t.chooseDelimiter(sample); err != nil {
@@ -76,6 +76,11 @@ func newTable(lines *lineReader, want content, comment string) (*table, error) {
 	start := t.findStart(records)
 	if start == len(records) {
 		last := records[len(records)-1]
+		if want == edgeContent {
+			return nil, t.at(last.line, 0).errorf("found no edge up to here; the line starts with %s", quote(last.cells[0]))
+		} else if resemblesEdges(sample) {
+			return nil, t.errorf(givesEdges)
+		}
 		return nil, t.at(last.line, 0).errorf("found no row of numbers up to here; the line starts with %s", quote(last.cells[0]))
 	}
 	t.preamble, t.sample = records[:start], records[start:]
@@ -91,7 +96,7 @@ func (t *table) splitSample(sample []line) []record {
 	var records []record
 	t.margin = maxLine
 	for _, l := range sample {
-		if cells := t.delimiter.split(nil, l.text); len(cells) > 0 {
+		if cells := t.projection.project(nil, t.delimiter.split(nil, l.text), l.number); len(cells) > 0 {
 			records = append(records, record{l.number, cells, l.text})
 			t.margin = min(t.margin, len(cells)-len(skipEmpty(cells)))
 		}
@@ -119,7 +124,7 @@ func (t *table) countValues(cells []string) int { return countIf(cells, t.isValu
 func (t *table) isData(cells []string) bool {
 	switch {
 	case t.want == edgeContent:
-		return len(cells) >= 3 && t.countValues(cells) > 0
+		return len(cells) >= 3 && slices.ContainsFunc(cells, t.isWeight) || len(cells) >= 2 && t.weightless
 	case len(cells) > 2 && isBare(cells[0]) && isWord(cells[1]):
 		cells = cells[2:]
 	case len(cells) > 1:
@@ -154,10 +159,17 @@ func (t *table) eachRow(visit func(record) error) error {
 		if len(t.cells) == 0 {
 			continue
 		}
-		if len(t.cells) != t.margin+t.width || len(skipEmpty(t.cells)) > t.width {
+		t.spare = slices.Grow(t.spare[:0], len(t.projection.columns))
+		cells := t.projection.project(t.spare, t.cells, l.number)
+		sound := len(cells) == t.margin+t.width
+		if t.fits != nil && len(cells) > t.margin {
+			sound = t.fits(cells[t.margin:])
+		}
+		if !sound || len(cells)-len(skipEmpty(cells)) < t.margin {
 			return t.raggedError(l)
 		}
-		if err := visit(record{line: l.number, cells: t.cells[t.margin:]}); err != nil {
+		t.rows++
+		if err := visit(record{line: l.number, cells: cells[t.margin:]}); err != nil {
 			return err
 		}
 	}
@@ -173,6 +185,9 @@ func (t *table) raggedError(l line) error {
 	}
 	got, want := len(t.cells), t.margin+t.width
 	remedy := "give every row the same number of values, or start the line with # if it is a comment"
+	if t.projection.columns != nil {
+		return t.at(l.number, 0).errorf("the row has its values and names in other columns than the first rows; %s", remedy)
+	}
 	if _, more := t.nextContent(); !more && got < want && len(t.sample) > 1 {
 		remedy = "the file may be truncated; complete the row, or start the line with # if it is a comment"
 	}
@@ -180,7 +195,15 @@ func (t *table) raggedError(l line) error {
 }
 
 // cellAt is the place of a record's cell, which is counted from 0.
-func (t *table) cellAt(r record, cell int) place { return t.at(r.line, t.margin+cell+1) }
+func (t *table) cellAt(r record, cell int) place { return t.at(r.line, t.column(t.margin+cell)) }
+
+// column returns the file's column, from 1, of a cell that is counted from 0. A nil table has them all.
+func (t *table) column(cell int) int {
+	if t != nil && cell >= 0 && cell < len(t.projection.columns) {
+		cell = t.projection.columns[cell]
+	}
+	return cell + 1
+}
 
 func (t *table) number(r record, cell int) (float64, error) {
 	return t.numbers.read(r.cells[cell], t.cellAt(r, cell))

@@ -76,8 +76,8 @@ func TestThresholdLayouts(t *testing.T) {
 		"e\u0301,0.5\n\"b, c\",-1.25\n'=d,2\n": {"é", "b, c", "=d"},
 	} {
 		got, err := parseThresholds(file(text))
-		wantEqual(t, text, got.Values, []float64{0.5, -1.25, 2}, err)
-		wantEqual(t, text, got.Names, names, err)
+		wantEqual(t, text, got.values, []float64{0.5, -1.25, 2}, err)
+		wantEqual(t, text, got.names, names, err)
 	}
 }
 
@@ -117,11 +117,11 @@ func TestFilesLongerThanTheBuffer(t *testing.T) {
 		fmt.Fprintf(&text, "%s;%d\n", names[i], i)
 	}
 	got, err := parseThresholds(file(text.String()))
-	if err != nil || strings.Join(got.Names, " ") != strings.Join(names, " ") {
+	if err != nil || strings.Join(got.names, " ") != strings.Join(names, " ") {
 		t.Errorf("thresholds: the names changed, or %v", err)
 	}
 	list, err := parseEdges(file(strings.ReplaceAll(text.String(), ";", ";neuron_0;")))
-	if err != nil || strings.Join(list.Names, " ") != strings.Join(names, " ") {
+	if err != nil || strings.Join(list.names, " ") != strings.Join(names, " ") {
 		t.Errorf("edges: the names changed, or %v", err)
 	}
 	_, err = parseThresholds(file(strings.Replace(text.String(), ";99\n", ";9,9\n", 1) + "last;0.5\n"))

@@ -37,6 +37,7 @@ func countIf(cells []string, test func(string) bool) (count int) {
 
 // readings splits a line at each delimiter in turn, and at all of them at once.
 func readings(text string) (all [][]string) {
+	text = text[:min(len(text), 2*sampleBytes)]
 	for _, d := range []delimiter{',', ';', '\t', '|', blanks} {
 		if cells := skipEmpty(d.split(nil, text)); len(cells) > 1 {
 			all = append(all, cells)
@@ -91,32 +92,33 @@ func (t *table) commentedHeaders() [][]string {
 // isUsualHeader reports whether a header that names no neurons is plainly a header all the same.
 func isUsualHeader(cells []string) bool {
 	last := strings.ToLower(cells[len(cells)-1])
-	return len(cells) > 1 && (cells[0] == "" || isIndexName(cells[0])) || isEdgeHeader(cells) || areAutomatic(cells) ||
+	return len(cells) > 1 && (cells[0] == "" || isIndexName(cells[0]) || isNameHeading(last)) || isEdgeHeader(cells) || areAutomatic(cells) ||
+		len(cells) > 1 && endHeadings.MatchString(cells[0]+"\n"+cells[1]) || slices.ContainsFunc(headingWords(last), isBias) ||
 		slices.Contains([]string{"value", "threshold", "theta", "gain", "input", "state", "pattern", "x"}, last)
 }
 
-// checkTitles refuses a line above the data that looks like data, and returns a note for each that
-// is skipped. named says that the header, if there is one, labels the neurons. A nil table stands
+// checkTitles refuses a line above the data that looks like data, and notes each that is
+// skipped. named says that the header, if there is one, labels the neurons. A nil table stands
 // for a format that has no titles.
-func (t *table) checkTitles(named bool) (notes []string, err error) {
+func (t *table) checkTitles(named bool) error {
 	if t == nil {
-		return nil, nil
+		return nil
 	}
 	for _, r := range t.preamble {
 		isHeader := r.line == t.headerLine
 		if isHeader && t.isFaultyHeader(r.cells, named) {
-			return nil, t.faultyRow(r)
+			return t.faultyRow(r)
 		}
-		if isHeader && (named || isUsualHeader(r.cells)) || slices.Equal(r.cells, []string{"x"}) { // R's heading for a vector
+		if isHeader && (named || isUsualHeader(r.cells) || t.want == edgeContent && t.Columns != nil) || slices.Equal(r.cells, []string{"x"}) { // R's heading for a vector
 			continue
 		}
 		isSentence := sentence.MatchString(r.text)
 		if slices.ContainsFunc(readings(r.text), func(cells []string) bool { return t.resemblesRow(cells, isSentence) }) {
-			return nil, t.faultyRow(r)
+			return t.faultyRow(r)
 		}
-		notes = append(notes, t.titleNote(line{r.line, r.text}))
+		t.Notes = append(t.Notes, t.titleNote(line{r.line, r.text}))
 	}
-	return notes, nil
+	return nil
 }
 
 // faultyRow is the error for a line that is neither a title nor a sound row.
@@ -133,7 +135,7 @@ func (t *table) faultyRow(r record) error {
 		quote(trim(r.text)), t.sample[0].line, orTitle)
 }
 
-func (r *lineReader) titleNote(l line) string {
+func (r *lineReader) titleNote(l line) error {
 	text := strings.TrimFunc(l.text, func(c rune) bool { return unicode.IsSpace(c) || c == ',' || c == ';' })
-	return r.at(l.number, 0).errorf("skipped %s as a title", quote(text)).Error()
+	return r.at(l.number, 0).remark("skipped %s as a title", quote(text))
 }

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"slices"
 	"strings"
 	"testing"
 )
@@ -15,7 +16,6 @@ func TestFaultyFirstLinesAreNoTitles(t *testing.T) {
 		"a,b 1\nb,c,1\nc,a,-1":                          data,
 		"x y 1\nb,c,1\nc,a,-1":                          data,
 		"Sox Oct 1\nOct,c,1\nc,a,-1":                    data,
-		"a b 1 from the paper\nb c 1\nc a -1":           data,
 		"x,y,O.5\nb,c,1\nc,a,-1":                        `line 1, column 3: "O.5" is not a number`,
 		"target source weight\nb,c,1\nc,a,-1":           "line 1: this header does not split",
 		"Edges\na b 1\nb,c,1\nc,a,-1":                   `line 2: "a b 1" looks like data`,
@@ -44,42 +44,50 @@ func TestFaultyFirstLinesAreNoTitles(t *testing.T) {
 func TestTitlesAreSkippedWithANote(t *testing.T) {
 	for _, title := range []string{"Results", "Couplings of run 3", "Exported on 2024-05-01 at 12:30", "Run 3 of 5, second try", "size of the net: N = 3"} {
 		want := []string{`f, line 1: skipped "` + title + `" as a title`}
-		for _, body := range []string{"a,b,1\nb,c,1\n", "1 2 1\n2 3 1\n", "source;target;weight\na;b;1\n"} {
-			l, err := parseEdges(file(title + "\n" + body))
-			wantEqual(t, body, l.Notes, want, err)
+		check := func(body string, err error, s *source) {
+			wantEqual(t, body, texts(s.Notes), want, err)
+		}
+		for _, body := range []string{"a,b,1\nb,a,1\n", "1 2 1\n2 1 1\n", "source;target;weight\na;a;1\n"} {
+			s := file(title + "\n" + body)
+			_, err := parseEdges(s)
+			check(body, err, s)
 		}
 		for _, body := range []string{"0b011\n0b101\n", "a,b,c\n1,1,0\n0,1,1\n"} {
-			p, err := parsePatterns(file(title + "\n" + body))
-			wantEqual(t, body, p.Notes, want, err)
+			s := file(title + "\n" + body)
+			_, err := parsePatterns(s)
+			check(body, err, s)
 		}
 		for _, body := range []string{"1\n2\n", "neuron,threshold\na,1\nb,2\n"} {
-			th, err := parseThresholds(file(title + "\n" + body))
-			wantEqual(t, body, th.Notes, want, err)
+			s := file(title + "\n" + body)
+			_, err := parseThresholds(s)
+			check(body, err, s)
 		}
-		m, err := parseMatrix(file(title + "\n,a,b\na,1,2\nb,3,4\n"))
-		wantEqual(t, "matrix", m.Notes, want, err)
+		s := file(title + "\n,a,b\na,1,2\nb,3,4\n")
+		_, err := parseMatrix(s)
+		check("matrix", err, s)
 	}
 	for _, title := range []string{"Supplementary Table 1", "N = 3"} {
 		l, err := parseEdges(file(title + "\na,b,1\nb,c,1\n"))
-		wantEqual(t, title, l.Names, []string{"a", "b", "c"}, err)
+		wantEqual(t, title, l.names, []string{"a", "b", "c"}, err)
 	}
 }
 
 func TestHeadersOfSamplesNeedNoNote(t *testing.T) {
 	for _, path := range samplePaths(t, "*/*") {
-		var net Network
+		net := noNetwork()
 		var err error
 		switch {
+		case strings.Contains(path, "cases"):
 		case strings.Contains(path, "patterns"):
 			_, err = net.ReadPatterns(path)
 		case strings.Contains(path, "thresholds"):
-			net, err = ReadNeurons(path)
+			net, err = Read(Files{Thresholds: path})
 		case strings.Contains(path, "edges"):
-			net, err = ReadNetwork(Files{Edges: path})
+			net, err = readDense(Files{Edges: path})
 		default:
-			net, err = ReadNetwork(Files{Matrix: path})
+			net, err = readDense(Files{Matrix: path})
 		}
-		wantEqual(t, path, net.Notes, nil, err)
+		wantEqual(t, path, texts(slices.Concat(net.Notes, net.Warnings)), nil, err)
 	}
 }
 
@@ -89,8 +97,8 @@ func TestEdgesAreNotLostAsComments(t *testing.T) {
 		"#1 b 1\nb #1 2\nb c 1":                           `line 1: the line reads as a comment, but "#1" is a neuron`,
 		"b,#x,2\nb,c,1\n\"#x\",b,1":                       `line 3: the line reads as a comment`,
 	})
-	_, err := ReadNetwork(saved(t, Files{Edges: "%a,b,1\nb,c,1", Thresholds: "'%a,1\nb,1\nc,1"}))
+	_, err := readDense(saved(t, Files{Edges: "%a,b,1\nb,c,1", Thresholds: "'%a,1\nb,1\nc,1"}))
 	wantRefusal(t, "named by the thresholds", err, "line 1: the line reads as a comment")
 	l, err := parseEdges(file("'%CD4,b,1\nb,%CD4,2\n#b,c,1\n"))
-	wantEqual(t, "guarded", l.Names, []string{"%CD4", "b"}, err)
+	wantEqual(t, "guarded", l.names, []string{"%CD4", "b"}, err)
 }

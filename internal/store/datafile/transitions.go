@@ -21,7 +21,9 @@ type Transitions struct {
 // ReadTransitions reads a path of states from each line. One state alone is a fixed point, and so is
 // each state after the word "fixed". After the word "cycle", the last state leads to the first.
 // A table with the columns from and to, or state and successor, is read by those columns.
-func ReadTransitions(path string) (Transitions, error) { return readFile(path, parseTransitions) }
+func ReadTransitions(path string) (Transitions, error) {
+	return readFile(&reading{}, path, parseTransitions)
+}
 
 const transitionForms = `write lines such as "0b011 -> 0b110", "fixed +-+" or "cycle 011 110 101", and start comments with #`
 
@@ -36,14 +38,17 @@ func parseTransitions(s *source) (Transitions, error) {
 	split := splitPath
 	var header, title line
 	var notes []string
-	for l, ok := r.nextContent(); ok; l, ok = r.nextContent() {
+	for l, ok := r.nextContent(); ok && len(notes) < sampleLines; l, ok = r.nextContent() {
+		if len(l.text) > bufferSize && r.spend(16*len(l.text)) != nil { // for its words
+			break
+		}
 		if byColumns := transitionColumns(l.text); byColumns != nil {
 			if header.number > 0 && r.list == nil { // such as "Transitions from A to B"
-				notes = append(notes, r.titleNote(header))
+				notes = append(notes, r.titleNote(header).Error())
 			}
 			split, header = byColumns, l
 		} else if r.list == nil && header.number == 0 && isTransitionTitle(splitPath(l.text)) {
-			notes, title = append(notes, r.titleNote(l)), l
+			notes, title = append(notes, r.titleNote(l).Error()), l
 		} else if r.list == nil && header.number == 0 && headsColumns(title.text, l.text) {
 			return Transitions{}, r.at(title.number, 0).errorf("%s may head the columns; name them from and to, or start the line with # if it is a title", quote(title.text))
 		} else if err := r.addLine(l.number, split(l.text)); err != nil {
@@ -136,6 +141,9 @@ func (r *transitionReader) addLine(line int, words []string) error {
 	if err != nil {
 		return err
 	}
+	if r.list, err = grow(r.reading, r.at(line, 0), r.list, len(states)); err != nil {
+		return err
+	}
 	switch {
 	case len(states) == 0:
 		return r.at(line, 0).errorf("there are no states after %s; %s", quote(kind), transitionForms)
@@ -151,7 +159,7 @@ func (r *transitionReader) addLine(line int, words []string) error {
 			r.list = append(r.list, Transition{states[k], state, line})
 		}
 	}
-	return r.at(line, 0).checkMemory(len(r.list), len(states[0])+8)
+	return r.take(r.at(line, 0), 2*len(states)*(len(states[0])+48)) // splitting leaves as much garbage as is kept
 }
 
 func (r *transitionReader) states(line int, words []string) (states []string, err error) {

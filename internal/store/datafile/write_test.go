@@ -125,7 +125,7 @@ func TestSavedNetworksKeepTheirTrajectories(t *testing.T) {
 		}
 		want := trajectories(t, net)
 		for _, ending := range endings {
-			read, err := ReadNetwork(Files{Matrix: write(t, path+ending, net, nil)})
+			read, err := readDense(Files{Matrix: write(t, path+ending, net, nil)})
 			if err != nil {
 				t.Fatal(err)
 			}

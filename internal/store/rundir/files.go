@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/gpusim/gpusim/internal/store/datafile"
 	"github.com/gpusim/gpusim/internal/store/outfile"
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
@@ -23,18 +24,24 @@ type Input struct {
 	Copy   string `json:"copy"`
 	Array  string `json:"array,omitempty"` // the one chosen from an .npz file
 	SHA256 string `json:"sha256"`
+	// Convention says how the file was read, if not as a plain table and not as a flag asked.
+	Convention string `json:"convention,omitempty"`
 
 	source string
 }
 
-// NewInput reads the file that a flag names, as FILE or FILE.npz:ARRAY.
-func NewInput(ctx context.Context, flag, path string) (in Input, err error) {
+// NewInput reads the file that a flag names, as FILE or FILE.npz:ARRAY, or a folder of pictures,
+// whose copy is an archive. A convention by which the file was read becomes the ending of the copy.
+func NewInput(ctx context.Context, flag, path, convention string) (in Input, err error) {
 	in.Copy = inputsDir + "/" + flag
 	if at := strings.LastIndex(path, ".npz:"); at >= 0 {
 		path, in.Array = path[:at+len(".npz")], path[at+len(".npz:"):]
 		in.Copy += ".npz"
+	} else if convention != "" {
+		in.Copy += "." + convention
+		in.Convention = convention
 	}
-	if info, err := os.Stat(path); path == "-" || err != nil || !info.Mode().IsRegular() {
+	if info, err := os.Stat(path); path == "-" || err != nil || !info.Mode().IsRegular() && !info.IsDir() {
 		return in, fault.Input("%s must be a regular file, since {the run directory} keeps a copy of it; save it as one first", fault.Term(flag))
 	}
 	in.source = path
@@ -43,7 +50,12 @@ func NewInput(ctx context.Context, flag, path string) (in Input, err error) {
 }
 
 // Identity is the input's entry in Study.Settings.
-func (in Input) Identity() string { return digestPrefix + in.SHA256 + in.suffix() }
+func (in Input) Identity() string {
+	if in.Convention != "" {
+		return digestPrefix + in.SHA256 + " as " + in.Convention
+	}
+	return digestPrefix + in.SHA256 + in.suffix()
+}
 
 func (in Input) suffix() string {
 	if in.Array == "" {
@@ -54,7 +66,7 @@ func (in Input) suffix() string {
 
 // digest returns the SHA-256 of a file, which it copies to also.
 func digest(ctx context.Context, path string, also io.Writer) (string, error) {
-	f, err := os.Open(path)
+	f, err := openInput(path)
 	if err != nil {
 		return "", err
 	}
@@ -69,6 +81,13 @@ func digest(ctx context.Context, path string, also io.Writer) (string, error) {
 		return "", err
 	}
 	return hex.EncodeToString(hash.Sum(nil)), nil
+}
+
+func openInput(path string) (io.ReadCloser, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return datafile.OpenFolder(path), nil
+	}
+	return os.Open(path)
 }
 
 // copyOnce copies a file that has a known digest, unless the copy is there.

@@ -137,6 +137,9 @@ func entryDifference[V any](stored, wanted map[string]V) error {
 		found = errors.New(table.Printable(fmt.Sprintf("its %s is %.60s, not %.60s", key, was, now)))
 		if strings.HasPrefix(was, digestPrefix) && strings.HasPrefix(now, digestPrefix) {
 			found = fault.Errorf("its %s file has other contents", fault.Term(table.Printable(key)))
+			if strings.HasPrefix(now, was+" as ") || strings.HasPrefix(was, now+" as ") {
+				found = fault.Errorf("its %s file was read by another convention", fault.Term(table.Printable(key)))
+			}
 		}
 		if was != "absent" && now != "absent" {
 			break

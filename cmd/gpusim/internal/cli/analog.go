@@ -5,10 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"gorgonia.org/tensor"
-
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/store/datafile"
 	"github.com/gpusim/gpusim/internal/store/table"
 	"github.com/gpusim/gpusim/network"
 )
@@ -21,7 +18,7 @@ var analogFlags = []modelFlag{
 	},
 	{
 		name: "gains", usage: `factors of the gain, one per neuron, or lines of "name value"`,
-		file: func(c *cell, path string) error { c.gains = path; return nil }, unless: twoStates,
+		file: func(c *cell, path string) error { c.files.Gains = path; return nil }, unless: twoStates,
 	},
 	{
 		name: "input", usage: "constant input to analog neurons", preset: "0",
@@ -29,7 +26,7 @@ var analogFlags = []modelFlag{
 	},
 	{
 		name: "inputs", usage: `additions to the input, one per neuron, or lines of "name value"`,
-		file: func(c *cell, path string) error { c.inputs = path; return nil }, unless: twoStates,
+		file: func(c *cell, path string) error { c.files.Inputs = path; return nil }, unless: twoStates,
 	},
 	{
 		name: "normalise", usage: "divide each analog neuron's gain by the sum of its couplings' magnitudes",
@@ -68,21 +65,6 @@ func (s sweep) analog() bool { return s.cells[0].spec.Neuron.IsAnalog() }
 // mayBeChaotic reports whether the couplings are not known to be symmetric.
 func mayBeChaotic(c cell) bool {
 	return c.spec.Dilution > 0 || c.spec.Eta != 1 && c.spec.Couplings != network.Hebb
-}
-
-// readAnalog puts the gains and inputs in the spec, once the neurons have their names.
-func (c *cell) readAnalog(net *datafile.Network) error {
-	read := func(flag, path string, dst *tensor.Tensor) error {
-		if path == "" {
-			return nil
-		}
-		values, err := net.ReadPerNeuron(path)
-		if err == nil {
-			*dst = tensor.New(tensor.WithShape(len(values)), tensor.WithBacking(values))
-		}
-		return flagError(flag, err)
-	}
-	return firstFailure(read("gains", c.gains, &c.spec.Analog.Gains), read("inputs", c.inputs, &c.spec.Analog.Inputs))
 }
 
 // withOutcomes adds the counts of analog runs' outcomes. In the aligned table they replace the shares of periods.

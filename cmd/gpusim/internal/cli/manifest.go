@@ -2,7 +2,6 @@ package cli
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -45,7 +44,7 @@ func (r *studyRun[R, S, C]) manifest(ctx context.Context) (m rundir.Manifest, er
 		if f.file == nil || !r.model.given(f) {
 			continue
 		}
-		input, err := rundir.NewInput(ctx, f.name, cmp.Or(r.model.inputCopies[f.name], f.text))
+		input, err := r.model.input(ctx, f, r.sweep.cells[0])
 		if err != nil {
 			return m, err
 		}

@@ -7,12 +7,9 @@ import (
 	"slices"
 	"sync"
 
-	"gorgonia.org/tensor"
-
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/values"
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/numeric/theory"
-	"github.com/gpusim/gpusim/internal/store/datafile"
 	"github.com/gpusim/gpusim/internal/store/table"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/network"
@@ -49,9 +46,10 @@ var memoryFlags = []modelFlag{
 		},
 	},
 	{
-		name: "patterns-file", usage: "your own patterns, one in each row, as ±1 or 0/1",
-		file: func(c *cell, path string) error { c.patterns = path; return nil }, implies: network.Hebb,
+		name: "patterns-file", usage: "your own patterns, one in each row, as ±1 or 0/1; or a picture, or a folder of pictures",
+		file: func(c *cell, path string) error { c.files.Patterns = path; return nil }, implies: network.Hebb,
 	},
+	{name: "shape", usage: "the patterns of --patterns-file are pictures of R rows and C columns", placeholder: "RxC", parse: parseShape},
 	{
 		name: "kappa", usage: "margin to which every stability is trained (default 1)", shown: true,
 		number:  func(c *cell, x float64) { c.spec.Kappa = []float64{x} },
@@ -94,18 +92,6 @@ func noSingleMargin(c cell) string {
 		return "with --kappa-per-pattern"
 	}
 	return untrained(c)
-}
-
-// readPatterns puts the stored patterns in the spec, in the order of the network's neurons.
-func (c *cell) readPatterns(net *datafile.Network) error {
-	if c.patterns == "" {
-		return nil
-	}
-	p, err := net.ReadPatterns(c.patterns)
-	if err == nil {
-		c.spec.Stored = tensor.New(tensor.WithShape(p.Rows, p.Cols), tensor.WithBacking(p.Values))
-	}
-	return err
 }
 
 func readKappas(c *cell, list values.List) error {
@@ -223,5 +209,39 @@ func (s sweep) warnOfUnstoredPatterns() {
 			s.app.warnf("%v", c.locate(fmt.Errorf("the load %.4g is above Gardner's capacity %.4f, so most rows will fall short; %s", load, capacity, remedy)))
 			return
 		}
+	}
+}
+
+// warnOfUnstablePatterns says, before recall's work, if the user's patterns are no fixed points. The
+// predicted edge of their domains then means nothing. Training gives a warning of its own.
+func (s sweep) warnOfUnstablePatterns(ctx context.Context) {
+	c := s.cells[0]
+	spec := c.spec.WithDefaults()
+	if spec.Stored == nil || spec.Couplings == network.Margin && spec.Matrix == nil || spec.Neuron != network.Ising || *spec.Rest != -1 || spec.Thresholds != nil {
+		return
+	}
+	net, err := network.New(ctx, spec, 0)
+	if err != nil { // the work will report it
+		return
+	}
+	gammas, err := net.Stabilities(ctx)
+	if err != nil {
+		return
+	}
+	unstable := 0
+	for pattern := range slices.Chunk(gammas.Float64s(), net.Len()) {
+		if slices.Min(pattern) < 0 {
+			unstable++
+		}
+	}
+	count, remedy := fmt.Sprintf("%d of the %d patterns are not stable", unstable, spec.Patterns), "Hebb couplings store few similar patterns, so train them with --kappa"
+	if unstable == spec.Patterns {
+		count = fmt.Sprintf("none of the %d patterns is stable", unstable)
+	}
+	if spec.Matrix != nil {
+		remedy = "--kappa in place of your own couplings trains some that store them"
+	}
+	if unstable > 0 {
+		s.app.warnf("%v", c.locate(fmt.Errorf("%s, and the predicted edge holds for stable ones alone; %s", count, remedy)))
 	}
 }

@@ -4,22 +4,18 @@ import (
 	"slices"
 	"strconv"
 
-	"gorgonia.org/tensor"
-
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/values"
-	"github.com/gpusim/gpusim/internal/store/datafile"
 	"github.com/gpusim/gpusim/internal/store/table"
+	"github.com/gpusim/gpusim/netfile"
 	"github.com/gpusim/gpusim/network"
 )
 
 // A cell is one combination of the model flags' values.
 type cell struct {
-	spec          network.Spec
-	files         datafile.Files
-	names         []string // of the neurons, if a file gives them
-	patterns      string   // the file of stored patterns
-	gains, inputs string   // files of analog neurons
-	notes         []string // from reading the files
+	spec  network.Spec
+	files netfile.Files
+	read  netfile.Info // of how they were read
+	names []string     // of the neurons, if a file gives them
 	// runless is the command's name if it follows no run from a start, and from is the flag that
 	// gives the start, if one does.
 	runless, from string
@@ -42,6 +38,9 @@ type modelFlag struct {
 	choice func(*cell, string) // one of choices
 	file   func(*cell, string) error
 	toggle func(*cell)
+	// parse takes text as one value. The help shows its form as the placeholder.
+	parse       func(*cell, string) error
+	placeholder string
 	// sequence takes a list as one value, which is not swept.
 	sequence func(*cell, values.List) error
 	choices  []string
@@ -62,7 +61,7 @@ type modelFlag struct {
 }
 
 // modelFlags is in the order of the help and of the columns. The last one swept varies fastest.
-var modelFlags = slices.Concat(couplingFlags, memoryFlags, sparseFlags, dynamicsFlags, analogFlags)
+var modelFlags = slices.Concat(couplingFlags, fileFlags, memoryFlags, sparseFlags, dynamicsFlags, analogFlags)
 
 var couplingFlags = []modelFlag{
 	{
@@ -95,19 +94,6 @@ var couplingFlags = []modelFlag{
 			}
 			return ownMatrix(c)
 		},
-	},
-	{
-		name: "matrix", usage: "your own couplings, as .npy, .npz, .mtx or text; row i holds the inputs to neuron i",
-		file: func(c *cell, path string) error { c.files.Matrix = path; return nil },
-	},
-	{
-		name: "edges", usage: `your own couplings, as lines of "source target weight"`,
-		file: func(c *cell, path string) error { c.files.Edges = path; return nil },
-	},
-	{
-		name: "transpose", usage: "row i of the matrix holds the outputs of neuron i; reverses edges",
-		toggle: func(c *cell) { c.files.Transpose = true },
-		unless: drawnMatrix,
 	},
 }
 
@@ -152,13 +138,6 @@ func ownMatrix(c cell) string {
 	return ""
 }
 
-func drawnMatrix(c cell) string {
-	if c.spec.Matrix == nil {
-		return "without --matrix or --edges"
-	}
-	return ""
-}
-
 // noRuns is the reason against the flags that say how a run starts or ends.
 func noRuns(c cell) string {
 	if c.runless != "" {
@@ -177,32 +156,6 @@ func nothingRandom(c cell) string {
 		return "for your own network with --" + c.from + ", where nothing is random"
 	}
 	return ""
-}
-
-// readNetwork puts the contents of the cell's files, which depend on each other, in the spec.
-func (c *cell) readNetwork() (err error) {
-	var net datafile.Network
-	switch {
-	case c.files.Matrix != "" || c.files.Edges != "":
-		net, err = datafile.ReadNetwork(c.files)
-	case c.files.Thresholds != "":
-		net, err = datafile.ReadNeurons(c.files.Thresholds)
-	}
-	if err != nil {
-		return err
-	}
-	if net.Values != nil {
-		c.spec.Matrix = tensor.New(tensor.WithShape(net.N, net.N), tensor.WithBacking(net.Values))
-	}
-	if net.Thresholds != nil {
-		c.spec.Thresholds = tensor.New(tensor.WithShape(len(net.Thresholds)), tensor.WithBacking(net.Thresholds))
-	}
-	if err := c.readPatterns(&net); err != nil {
-		return err
-	}
-	err = c.readAnalog(&net)
-	c.names, c.notes = net.Names, net.Notes
-	return err
 }
 
 // neuronLabel is neuron i in a column's name: its own name, or else its number.

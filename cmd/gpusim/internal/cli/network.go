@@ -160,7 +160,7 @@ func (o *networkOptions) measure(ctx context.Context, c *cell, save *datafile.Ou
 	m := measured{cell: c, Spectrum: network.Spectrum{Min: math.NaN(), Max: math.NaN(), Radius: math.NaN()}}
 	net, err := network.New(ctx, c.spec, o.replica)
 	if err == nil && save != nil {
-		if err = save.WriteMatrix(ctx, net, c.names); o.out.taken {
+		if err = save.WriteMatrix(ctx, toSave(c.spec, net), c.names); o.out.taken {
 			err = stdoutError(err)
 		}
 	}
@@ -180,6 +180,34 @@ func (o *networkOptions) measure(ctx context.Context, c *cell, save *datafile.Ou
 		m.safe, err = interruptible(ctx, func() (network.SafeGains, error) { return net.SafeGains(ctx, m.Spectrum) })
 	}
 	return m, err
+}
+
+// savedCouplings is a network with other values for its couplings.
+type savedCouplings struct {
+	*network.Network
+	coupling func(i, j int) float64
+}
+
+func (s savedCouplings) Coupling(i, j int) float64 { return s.coupling(i, j) }
+
+// toSave returns the couplings as the user would write them. The network holds each as a multiple
+// of a unit, and 7 times 0.1 is 0.7000000000000001.
+func toSave(spec network.Spec, net *network.Network) datafile.Couplings {
+	n := net.Len()
+	switch {
+	case spec.Matrix != nil:
+		given := spec.Matrix.Data().([]float64)
+		return savedCouplings{net, func(i, j int) float64 { return given[i*n+j] }}
+	case spec.WithDefaults().Couplings == network.Hebb:
+		return savedCouplings{net, func(i, j int) float64 {
+			v := net.Coupling(i, j)
+			if exact := math.Round(v*float64(n)) / float64(n); math.Abs(exact-v) <= 0x1p-50*math.Abs(v) {
+				return exact
+			}
+			return v
+		}}
+	}
+	return net
 }
 
 func (o *networkOptions) wantsEigenvalues(c *cell) bool {

@@ -94,6 +94,9 @@ func (o *recallOptions) prepareJobs(ctx context.Context, s sweep) (preparedStudy
 	if err := checkJobs(ctx, &o.studyOptions, s, &jobs); err != nil {
 		return nil, err
 	}
+	if !o.elsewhere {
+		s.warnOfUnstablePatterns(ctx)
+	}
 	output.plan = o.plan(s)
 	return &studyRun[recall.Record, recall.Summary, []chart.Recalled]{
 		studyOptions: &o.studyOptions, sweep: s, jobs: jobs, settings: settingsOf(o.job),

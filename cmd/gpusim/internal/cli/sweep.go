@@ -40,9 +40,10 @@ type modelOptions struct {
 // A setting is what one model flag was given.
 type setting struct {
 	modelFlag
-	text string
-	list values.List
-	on   bool
+	text     string
+	list     values.List
+	on       bool
+	replaced string // a file that the flag named before text
 }
 
 // addModelFlags defines all the model flags.
@@ -71,7 +72,9 @@ func (s *setting) define(cmd *cobra.Command) {
 	case s.choice != nil:
 		choiceFlag(cmd, &s.text, s.name, s.choices, s.usage)
 	case s.file != nil:
-		fileFlag(cmd, &s.text, s.name, s.usage)
+		s.defineFile(cmd)
+	case s.parse != nil:
+		s.defineText(cmd)
 	case s.toggle != nil:
 		cmd.Flags().BoolVar(&s.on, s.name, false, s.usage)
 	case s.whole != nil:
@@ -93,9 +96,7 @@ func (m *modelOptions) sweep(ctx context.Context) (sweep, error) {
 	if err != nil {
 		return s, err
 	}
-	for _, note := range s.cells[0].notes {
-		m.app.notef("%s", note)
-	}
+	m.announceFiles(s.cells[0])
 	return s, nil
 }
 
@@ -172,6 +173,8 @@ func (m *modelOptions) base() (c cell, err error) {
 			s.toggle(&c)
 		case s.file != nil:
 			err = s.file(&c, cmp.Or(m.inputCopies[s.name], s.text))
+		case s.parse != nil:
+			err = s.parse(&c, s.text)
 		case s.sequence != nil:
 			s.text = m.cmd.Flags().Lookup(s.name).Value.String()
 			err = s.sequence(&c, s.list)
@@ -183,7 +186,7 @@ func (m *modelOptions) base() (c cell, err error) {
 			c.implied = cmp.Or(s.implies, c.implied)
 		}
 	}
-	if err = c.readNetwork(); c.spec.Matrix == nil {
+	if err = c.readFiles(); c.spec.Matrix == nil {
 		c.spec.Couplings = cmp.Or(c.spec.Couplings, c.implied)
 	}
 	m.describeStarts(&c)

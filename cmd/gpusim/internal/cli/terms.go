@@ -11,6 +11,8 @@ import (
 var commandLineTerms = map[fault.Term]string{
 	"N":                             "--size",
 	"Stored":                        "--patterns-file",
+	"Files.Patterns":                "--patterns-file",
+	"SumRepeats":                    "--repeats sum",
 	"Spec.Kappa":                    "--kappa-per-pattern",
 	"Overlaps":                      "--overlap",
 	"Job.Threshold":                 "--recall-threshold",
