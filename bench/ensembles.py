@@ -14,7 +14,7 @@ WORKLOADS = Path(__file__).parent.parent / "cmd/gpusim/internal/bench/workloads.
 UNCENSORED = ("--max-steps", "1e12")
 
 # The builds that make/bench.mk may have made besides the baseline.
-FAIRER = {"plain-clang": "clang", "plain-narrow": "narrow"}
+FAIRER = {"plain-clang": "clang"}
 
 
 @dataclass(frozen=True)

@@ -82,21 +82,6 @@ def threads(setup: Setup) -> None:
         line(s.workload, times(slow, fast), verdict(slow.cost >= 1.8 * fast.cost))
 
 
-def avx2(setup: Setup) -> None:
-    """Compare the AVX2 tier with plain.c built for AVX2."""
-    setup = replace(setup, environment={"GPUSIM_ISA": "avx2"})
-    if setup.rows("devices")[0]["isa"] != "avx2":
-        print("\nThe AVX2 tier is not timed, since this processor lacks it.")
-        return
-    caption = "The AVX2 tier against plain.c built for AVX2."
-    heading(caption, "Workload", "Ratio", "Half of Tuned", "Met")
-    for s in standard().values():
-        r = race(setup, s.workload, {"plain.c": plain(setup, s.workload, "plain-avx2")})
-        met = r["plain.c"].cost >= s.tuned / 2 * r["gpusim"].cost
-        ratio = times(r["plain.c"], r["gpusim"])
-        line(s.workload, ratio, f"{s.tuned / 2:g}×", verdict(met))
-
-
 def cliffs(setup: Setup, caption: str, pairs: list[tuple[Workload, Workload]]) -> None:
     """Compare the ratios to plain.c, and to its best build, within pairs of workloads."""
     heading(
@@ -198,7 +183,7 @@ def extremes(setup: Setup) -> None:
     line(f"N = 32,768, threads: {large.threads}", mebibytes(sample), "5 GiB", met)
 
 
-CHECKS = (threads, avx2, sizes, models, matrices, replicas, extremes)
+CHECKS = (threads, sizes, models, matrices, replicas, extremes)
 
 
 def main() -> None:

@@ -1,8 +1,3 @@
-// Package census maps whole state spaces. It finds every attractor and basin of a network, counts
-// transition graphs and basin classes, and designs networks that perform wanted transitions.
-//
-// Results depend on the spec and the replica number alone, and the replicas are those that package
-// ensemble relaxes. The sources are Dayhoff and Palmadesso 1994, and Nützel 1991.
 package census
 
 import (
@@ -13,7 +8,10 @@ import (
 	"iter"
 	"math"
 
+	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family/threshold"
 	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/statespace"
@@ -105,28 +103,31 @@ func Run(ctx context.Context, job Job, options Options) (Summary, error) {
 // task is a checked Job.
 type task struct {
 	Job
-	model *model.Model
-	tier  simd.Tier
+	family family.Family // of threshold neurons
+	model  *model.Model
+	tier   simd.Tier
 }
 
 func prepare(job Job) (*task, error) {
-	m, err := model.Of(job.Spec)
-	switch {
-	case err != nil:
+	e, err := engine.Resolve(job.Spec)
+	if err != nil {
 		return nil, err
-	case m.Analog != nil:
+	}
+	f := e.Family.AsThreshold()
+	switch {
+	case f == nil:
 		return nil, fault.Input("{Neuron} %s has real states, which cannot be listed: use ising or binary, or sample with {a relaxation with many Starts}", job.Spec.Neuron)
-	case m.Update == model.Random:
+	case e.Ending.Random():
 		return nil, fault.Input("{Update} random gives a state no one successor, and so no basins: use parallel or sequential, or sample with {a relaxation From one state}")
 	case job.First < 0 || job.First >= philox.MaxReplicas:
 		return nil, fault.Input("{Job.First} is %d: replicas are numbered from 0 to 2^40 - 1", job.First)
 	case job.Replicas < 1 || job.Replicas > philox.MaxReplicas-job.First:
 		return nil, fault.Input("{Replicas} is %d: it must be from 1 to 2^40", job.Replicas)
-	case m.Shared && job.Replicas > 1:
+	case e.Model.Shared && job.Replicas > 1:
 		return nil, fault.Input("{Replicas} is %d, but your own network has one state space: leave {Replicas} out", job.Replicas)
 	}
 	tier, err := simd.Capped("")
-	return &task{Job: job, model: m.Dense(), tier: tier}, err
+	return &task{Job: job, family: f, model: f.Model(), tier: tier}, err
 }
 
 func prepareCensus(job Job, options Options) (*task, error) {
@@ -165,18 +166,19 @@ func (t *task) schedule(first, count int64, lanes int) schedule {
 // rules returns one goroutine's maker of rules. Each call overwrites the rule of the last.
 func (t *task) rules() step[*statespace.Rule] {
 	m, n := t.model, t.model.N
-	builder, gates := m.Builder(t.tier), m.NewGates()
+	method := t.family.Tuned(family.Host{Tier: t.tier})
+	build, held := method.NewBuilder(&family.Protocol{Model: m}), method.NewNetwork().(*threshold.Network)
 	rule := &statespace.Rule{
-		N: n, Weights: make([]int64, n*n), Cuts: gates.Cut,
+		N: n, Weights: make([]int64, n*n), Cuts: held.Cut,
 		Sequential: m.Update == model.Sequential, Symmetric: m.Mirror(), Tier: t.tier,
 	}
 	return func(ctx context.Context, replica int64) (*statespace.Rule, error) {
-		if err := builder.Build(ctx, gates, replica); err != nil {
+		if err := build(ctx, held, replica); err != nil {
 			return nil, err
 		}
 		for i := range n {
 			for j := range n {
-				rule.Weights[i*n+j] = gates.W.At(i, j)
+				rule.Weights[i*n+j] = held.W.At(i, j)
 			}
 		}
 		return rule, nil

@@ -14,6 +14,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/gpusim/gpusim/census"
+	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/network"
 )
@@ -40,20 +41,19 @@ func run(t testing.TB, job census.Job, options census.Options) (records []census
 // referenceSteps returns each state's successor according to the reference stepper.
 func referenceSteps(t testing.TB, spec network.Spec, replica int64) map[string]string {
 	t.Helper()
-	m, err := model.Of(spec)
+	e, err := engine.Resolve(spec)
 	if err != nil {
 		t.Fatal(err)
 	}
-	reference, err := m.Reference(t.Context(), replica)
+	m := e.Model
+	reference, err := e.ReferenceCursor(t.Context(), replica)
 	if err != nil {
 		t.Fatal(err)
 	}
 	next := map[string]string{}
 	for s := range uint64(1) << m.N {
-		to, err := reference.Step(t.Context(), []uint64{s})
-		if err != nil {
-			t.Fatal(err)
-		}
+		reference.Move([]uint64{s})
+		to := reference.Next(model.Step{})
 		next[network.StateOf(m.N, []uint64{s}).String()] = to.Format(m.N)
 	}
 	return next

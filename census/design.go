@@ -8,6 +8,7 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/statespace/separate"
@@ -200,17 +201,18 @@ func newClash(neuron int, rows, origin []int) *Clash {
 
 // confirm runs the transitions on the network as every command will hold it, in integers.
 func confirm(ctx context.Context, spec network.Spec, transitions []Transition) error {
-	m, err := model.Of(spec)
+	e, err := engine.Resolve(spec)
 	if err != nil {
 		return err
 	}
-	reference, err := m.Reference(ctx, 0)
+	reference, err := e.ReferenceCursor(ctx, 0)
 	if err != nil {
 		return err
 	}
 	for k, t := range transitions {
-		next, err := reference.Step(ctx, t.From.Words())
-		if err != nil {
+		reference.Move(t.From.Words())
+		next := reference.Next(model.Step{})
+		if err := ctx.Err(); err != nil {
 			return err
 		}
 		if !next.Equal(state.Bits(t.To.Words())) {

@@ -1,5 +1,3 @@
-// Package cpu is the back end for processors. It needs no cgo, uses AVX-512 or AVX2 where they are
-// present, and gives the same records as every other back end.
 package cpu
 
 import (
@@ -11,8 +9,6 @@ import (
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/family/analog"
-	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
@@ -53,32 +49,26 @@ type backend struct {
 
 func (b *backend) Name() string { return fmt.Sprintf("cpu (%v)", b.tier) }
 
+func (b *backend) Threads() int { return b.threads }
+
 func (b *backend) Check(task *engine.Task) error {
 	_, err := b.workers(task)
 	return err
 }
 
-// workerBytes bounds what a worker needs besides its matrix: openings of runs, landmarks and lanes,
-// or the panels of an analog map.
-func workerBytes(m *model.Model) uint64 {
-	if m.Analog != nil {
-		return 2<<20 + analog.Bytes(m)
-	}
-	return 2<<20 + 2048*uint64(m.N)
-}
-
 // workers returns how many threads have both work and memory.
 func (b *backend) workers(task *engine.Task) (int, error) {
 	m := task.Model
-	network, distinct := m.GatesBytes(), uint64(task.Replicas)
+	network, thread := task.Family.Tuned(engine.Host(b.tier, b.threads, nil)).Bytes()
+	distinct := uint64(task.Replicas)
 	if m.Shared {
 		distinct = 1
 	}
 	need := func(workers uint64) uint64 {
-		if sharesNetworks(task) {
-			return min(workers, distinct)*network + workers*workerBytes(m)
+		if task.Protocol.SharesNetworks() {
+			return min(workers, distinct)*network + workers*thread
 		}
-		return workers * (network + workerBytes(m))
+		return workers * (network + thread)
 	}
 	for workers := min(int64(b.threads), task.Runs()); workers > 0; workers-- {
 		if need(uint64(workers)) <= b.memory {
@@ -93,19 +83,20 @@ func (b *backend) Relax(ctx context.Context, task *engine.Task, queue *engine.Qu
 	if err != nil {
 		return err
 	}
+	method := task.Family.Tuned(queue.Host(b.tier, b.threads))
 	// The next cell of a sweep may need the memory before the collector would free it.
-	if task.Model.GatesBytes()*uint64(workers) > b.memory/64 {
+	if network, _ := method.Bytes(); network*uint64(workers) > b.memory/64 {
 		defer debug.FreeOSMemory()
 	}
 	var shared *networks
-	if sharesNetworks(task) {
-		shared = &networks{model: task.Model}
+	if task.Protocol.SharesNetworks() {
+		shared = &networks{method: method, protocol: &task.Protocol}
 	}
 	var group sync.WaitGroup
 	var first sync.Once
 	for range workers {
 		group.Go(func() {
-			if failure := newWorker(ctx, task, b.tier, shared).drain(queue, workers); failure != nil {
+			if failure := newWorker(ctx, task, queue, method, shared).drain(int64(workers)); failure != nil {
 				first.Do(func() { err = failure })
 				queue.Stop()
 			}

@@ -13,12 +13,13 @@ import (
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/network"
 )
 
-const everything = ensemble.Flips | ensemble.Activity | ensemble.Overlap | ensemble.Energy | ensemble.Attractor
+const everything = ensemble.Flips | ensemble.Activity | ensemble.Overlap | ensemble.Energy | ensemble.Attractor |
+	ensemble.Lyapunov | ensemble.Remanence
 
 func mustNew(t testing.TB, options Options) ensemble.Backend {
 	t.Helper()
@@ -235,18 +236,20 @@ func TestCancellationKeepsFinishedRuns(t *testing.T) {
 
 func TestMemoryLimitsWorkers(t *testing.T) {
 	job := ensemble.Job{Spec: network.Spec{N: 32768}, Replicas: 100, Starts: 1}
-	m, err := model.Of(job.Spec)
+	task, err := engine.NewTask(job)
 	if err != nil {
 		t.Fatal(err)
 	}
-	task := &engine.Task{Job: job, Model: m}
 	if workers, err := (&backend{threads: 8, memory: 5 << 30}).workers(task); workers != 2 || err != nil {
 		t.Errorf("5 GiB hold %d networks of 2 GiB (%v)", workers, err)
 	}
 	if err := (&backend{threads: 8, memory: 1 << 30}).Check(task); !errors.Is(err, network.ErrInput) {
 		t.Errorf("1 GiB for a network of 2 GiB: %v", err)
 	}
-	task.Replicas, task.Starts = 1, 100
+	job.Replicas, job.Starts = 1, 100
+	if task, err = engine.NewTask(job); err != nil {
+		t.Fatal(err)
+	}
 	if workers, _ := (&backend{threads: 8, memory: 5 << 30}).workers(task); workers != 8 {
 		t.Errorf("%d workers share one network, want 8", workers)
 	}
@@ -274,8 +277,7 @@ func TestLongRunsAreHandedOverSingly(t *testing.T) {
 type oneSpan struct{ engine.Reference }
 
 func (oneSpan) Relax(ctx context.Context, task *engine.Task, queue *engine.Queue) error {
-	w := newWorker(ctx, task, simd.Portable, nil)
-	w.queue = queue
+	w, span := newWorker(ctx, task, queue, task.Family.Tuned(family.Host{}), nil), queue.Take(task.Runs())
 	defer w.flush()
-	return w.relax(queue.Take(task.Runs()))
+	return w.follower.Follow(span.First, span.Count)
 }

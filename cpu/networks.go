@@ -5,45 +5,48 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family"
 )
-
-// sharesNetworks reports whether several workers may need the same network.
-func sharesNetworks(task *engine.Task) bool { return task.Model.Shared || task.Starts > 1 }
 
 // networks lets workers share the networks that they are using, so that each is made and held once.
 type networks struct {
-	model *model.Model
+	method   family.Method
+	protocol *family.Protocol
 
 	mu   sync.Mutex
 	held []*held
 }
 
-// held is a replica's gates.
+// held is a replica's network.
 type held struct {
 	replica int64
 	users   int
 
-	mu    sync.Mutex // held while the gates are made
-	gates *model.Gates
-	made  bool
+	mu      sync.Mutex // held while the network is made
+	network family.Network
+	made    bool
 }
 
-// exchange gives up one network, if it is not nil, for that of a replica.
-func (ns *networks) exchange(ctx context.Context, old *held, replica int64, builder *model.Builder) (*held, error) {
-	n := ns.claim(old, replica)
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	if n.gates == nil {
-		n.gates = ns.model.NewGates()
+// loader returns a loader for one goroutine, which gives up each network for the next.
+func (ns *networks) loader(ctx context.Context) family.Loader {
+	var n *held
+	build := ns.method.NewBuilder(ns.protocol)
+	return func(replica int64) (_ family.Network, changed bool, err error) {
+		if replica = ns.protocol.Model.Distinct(replica); n != nil && n.replica == replica {
+			return n.network, false, nil
+		}
+		n = ns.claim(n, replica)
+		n.mu.Lock()
+		defer n.mu.Unlock()
+		if n.network == nil {
+			n.network = ns.method.NewNetwork()
+		}
+		if !n.made {
+			err = build(ctx, n.network, replica)
+			n.made = err == nil
+		}
+		return n.network, true, err
 	}
-	var err error
-	if !n.made {
-		err = builder.Build(ctx, n.gates, replica)
-		n.made = err == nil
-	}
-	return n, err
 }
 
 func (ns *networks) claim(old *held, replica int64) *held {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/engine/ending"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -15,7 +16,7 @@ func TestPairedRunsEqualTheReference(t *testing.T) {
 		{Spec: network.Spec{N: 16}, Replicas: 1500, Observe: everything},
 		{Spec: network.Spec{N: 16}, Replicas: 600, MaxSteps: 37},
 		{Spec: network.Spec{N: 9, Couplings: network.Sign, Neuron: network.Binary}, Replicas: 300, MaxSteps: 3},
-		{Spec: network.Spec{N: 24}, Replicas: 20, Starts: pairedStarts + 3, MaxSteps: 400, Observe: everything},
+		{Spec: network.Spec{N: 24}, Replicas: 20, Starts: ending.PairedStarts + 3, MaxSteps: 400, Observe: everything},
 		{Spec: network.Spec{N: 33, Eta: 0.2}, Replicas: 150},
 	} {
 		agree(t, job)
@@ -23,7 +24,7 @@ func TestPairedRunsEqualTheReference(t *testing.T) {
 }
 
 func TestPairedRunsMayOutgrowTheirTrails(t *testing.T) {
-	job := ensemble.Job{Spec: network.Spec{N: 48}, Replicas: 3, Starts: pairedStarts, MaxSteps: 60_000}
+	job := ensemble.Job{Spec: network.Spec{N: 48}, Replicas: 3, Starts: ending.PairedStarts, MaxSteps: 60_000}
 	want, summary := relax(t, mustNew(t, Options{ISA: "portable"}), job)
 	if summary.Censored == 0 || max(summary.Transient.Max, summary.Period.Max) <= cycle.TrailBytes/8 {
 		t.Fatalf("the job lacks a censored run or a long one: %+v", summary)

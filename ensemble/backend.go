@@ -32,4 +32,14 @@ type Options struct {
 	// AnyOrder gives Records each record within about a second, and lets no slow run hold back
 	// later ones. Each call still has consecutive runs.
 	AnyOrder bool
+	// Work, if set, is told of work on runs that have not yet finished. Calls may be concurrent.
+	Work func(Work)
+}
+
+// Work is some work that has been done since the last report. It shows that a long job is alive, and
+// is no measurement: steps that a search repeats count again, and those of brief runs may not count.
+type Work struct {
+	Steps int64
+	// RowsTrained counts rows of Margin couplings, of which each network has N.
+	RowsTrained int64
 }

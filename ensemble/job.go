@@ -1,8 +1,3 @@
-// Package ensemble describes the relaxation of many networks: a Job goes to a Backend from the package
-// cpu or gpu, and a Record of each run and a Summary of their transients and cycles come back.
-//
-// A record depends on the spec, the replica number and the start number alone. Summaries are made
-// from exact sums, so they too are the same on every back end and for any number of threads.
 package ensemble
 
 import (
@@ -38,6 +33,8 @@ const (
 	Overlap
 	Energy
 	Attractor
+	Lyapunov
+	Remanence
 )
 
 // Record is the outcome of one run.
@@ -70,4 +67,10 @@ type Observed struct {
 	// Outputs comes with the Attractor of analog neurons, and holds their mean values. Attractor then
 	// has only their signs, which two cycles may share. The other fields are as in network.AnalogPoint.
 	Outputs network.Outputs
+	// Lyapunov is (−Σ_ij J_ij s′_i s_j + Σ_i θ_i (s_i + s′_i))/N, where s′ is the state that a parallel
+	// step makes of s. For Ising neurons without thresholds that is −(1/N) Σ_i |h_i|, and for analog
+	// ones it is network.AnalogPoint.E over N. Parallel steps of symmetric couplings never raise it.
+	Lyapunov float64
+	// Remanence is the Overlap at even steps alone.
+	Remanence float64
 }

@@ -51,4 +51,6 @@ type Summary struct {
 	Flips, Activity, Overlap, Energy Estimate
 	// Regimes is zero unless the networks are sparse inhibited ones.
 	Regimes Regimes
+	// These are like Overlap and Energy.
+	Lyapunov, Remanence Estimate
 }

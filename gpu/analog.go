@@ -2,116 +2,70 @@ package gpu
 
 import (
 	"math"
+	"sync"
 
-	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/analog"
-	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/simd"
-	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
-// A run of analog neurons is one order, which the kernel carries through to its end. Its steps are
-// the job's limit and its state now is the start. In the answer, distance is the period, and negated
-// says that the run is unresolved.
-
-// analogConstants returns Analog in analog.cu and its tables, or nothing for other neurons.
-func (s sizes) analogConstants() (words []uint64) {
-	m := s.model()
-	a := m.Analog
-	if a == nil {
-		return nil
-	}
-	terms, units := make([]float64, 19), make([]float64, m.N)
-	copy(terms, a.Sigmoid.Terms())
-	for i := range units {
-		units[i] = m.Source.Unit(i)
-	}
-	words = []uint64{uint64(a.Sigmoid), flag(a.Normalised), flag(s.stateWords() > 0), flag(s.Shared > 0)}
-	for _, table := range [][]float64{{a.Amplitude, a.Tolerance}, terms, a.Gains, a.Inputs, units, analog.Kick(m)[:m.N]} {
-		for _, v := range table {
-			words = append(words, math.Float64bits(v))
-		}
-	}
-	return words
+// attraction is the deviceEnding of analog neurons. A run is one command, which the kernel carries
+// through to its end. Its steps are the job's limit and its state now is the start. The host takes the
+// lap of a run that is observed.
+type attraction struct {
+	task *engine.Task
+	// completers has as many as there are threads and memory for, once the first is needed.
+	completers chan *analog.Completer
+	making     sync.Once
 }
 
-// stateWords is the room for the state that an observed run of analog neurons hands back.
-func (s sizes) stateWords() int {
-	if s.model().Analog == nil || s.task.Observe == 0 {
+func (e *attraction) hostNetworks() int { return min(e.answerWords(opOpen), 1) }
+
+// answerWords is the room for the state that an observed run hands back.
+func (e *attraction) answerWords(op) int {
+	if e.task.Protocol.Sums == 0 {
 		return 0
 	}
-	return s.model().N
+	return e.task.Model.N
 }
 
-// advanceAnalog is advance for analog neurons.
-func (r *run) advanceAnalog() (err error) {
-	o, b := r.order, r.batch
-	result := analog.Result{Unresolved: o.negated != 0}
+func (e *attraction) begin(r *run) {
+	r.command.steps = e.task.MaxSteps
+	r.sendStart()
+}
+
+func (e *attraction) advance(r *run) (err error) {
+	c := r.command
+	period, unresolved, time := c.analogAnswer()
 	// The search, the trial and the three passes after it each take no more than a trial's limit.
-	if r.ended = result.Unresolved || o.distance > 0; !r.ended && (o.taken <= r.takenBefore || o.taken > 10*o.steps+1000) ||
-		o.distance < 0 || o.distance > o.steps {
+	if r.ended = unresolved || period > 0; !r.ended && (c.taken <= r.takenBefore || c.taken > 10*c.steps+1000) ||
+		period < 0 || period > c.steps {
 		return r.impossible()
 	}
-	if !r.ended {
+	if unresolved || period == 0 {
+		r.outcome.Censored = unresolved
 		return nil
 	}
-	if !result.Unresolved {
-		result.Transient, result.Period = o.transient, o.distance
+	words := e.answerWords(opOpen)
+	if r.outcome = (family.Outcome{Transient: c.transient, Period: period}); words == 0 {
+		return nil
 	}
-	var f *analog.Map
-	if !result.Unresolved && b.stateWords() > 0 {
-		result.State = make([]float64, simd.PaddedReals(b.stateWords()))
-		for i, word := range r.extra()[:b.stateWords()] {
-			result.State[i] = math.Float64frombits(word)
-		}
-		observer := <-b.observers
-		defer func() { b.observers <- observer }()
-		if f, err = observer.mapOf(b.session, o.replica, result); err != nil {
-			return err
-		}
+	result := analog.Result{Transient: c.transient, Period: period, Time: time, State: make([]float64, simd.PaddedReals(words))}
+	for i, word := range r.extra()[:words] {
+		result.State[i] = math.Float64frombits(word)
 	}
-	r.analog, err = b.task.AnalogRecord(b.ctx, f, o.replica, o.start, o.now, result)
+	e.making.Do(func() { e.makeCompleters(r.batch.session) })
+	completer := <-e.completers
+	defer func() { e.completers <- completer }()
+	r.outcome, err = completer.Outcome(c.replica, c.now, result)
 	return err
 }
 
-// An observer takes the laps of analog runs on the host.
-type observer struct {
-	tier    simd.Tier
-	f       *analog.Map
-	builder *model.Builder
-	gates   *model.Gates
-	loaded  int64
-}
-
-// newObservers returns as many observers as there are threads and memory for, or nil if none is needed.
-func newObservers(s *session, tier simd.Tier) chan *observer {
-	if s.stateWords() == 0 {
-		return nil
+func (e *attraction) makeCompleters(s *session) {
+	network, thread := s.method.Bytes()
+	e.completers = make(chan *analog.Completer, s.affordable(network+thread))
+	for range cap(e.completers) {
+		e.completers <- analog.NewCompleter(s.ctx, e.task.Worker(s.ctx, s.method, nil))
 	}
-	affordable := machine.Memory() / 4 / (s.model().GatesBytes() + analog.Bytes(s.model()))
-	observers := make(chan *observer, max(1, min(uint64(s.threads), affordable)))
-	for range cap(observers) {
-		observers <- &observer{tier: tier, f: analog.NewReference(s.model()), loaded: noNetwork}
-	}
-	return observers
-}
-
-// mapOf returns a map for a run's lap. It makes the network only if the lap needs it.
-func (o *observer) mapOf(s *session, replica int64, result analog.Result) (*analog.Map, error) {
-	m := s.model()
-	if m.Shared {
-		replica = 0
-	}
-	if o.loaded == replica || result.Period == 1 && s.task.Observe&ensemble.Energy == 0 {
-		return o.f, nil
-	}
-	if o.gates == nil {
-		o.f, o.builder, o.gates = analog.NewMap(m, o.tier), m.Builder(o.tier), m.NewGates()
-	}
-	o.loaded = noNetwork
-	if err := o.builder.Build(s.ctx, o.gates, replica); err != nil {
-		return nil, err
-	}
-	o.loaded = replica
-	return o.f, o.f.Load(s.ctx, o.gates.W)
 }

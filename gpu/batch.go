@@ -9,47 +9,47 @@ import (
 	"github.com/gpusim/gpusim/internal/engine"
 )
 
-// twin is an array in pinned memory and its copy on the device.
-type twin struct {
+// copied is an array in pinned memory and its copy on the device.
+type copied struct {
 	host   []uint64
 	device cuda.Pointer
 }
 
 // A batch is a set of slots, each of which holds one run, with their networks and a stream.
 //
-// The orders of the runs in progress lie together, oldest first. Those of one network are therefore
+// The commands of the runs in progress lie together, oldest first. Those of one network are therefore
 // neighbours, as the many-starts kernels need.
 type batch struct {
 	*session
-	stream                         cuda.Stream
-	orders, extra, tiles, requests twin
-	networks, scratch              cuda.Pointer
+	stream                           cuda.Stream
+	commands, extra, tiles, requests copied
+	networks, scratch                cuda.Pointer
 
-	runs    []*run // one for each order
-	vacant  []*run
-	places  places
-	pending engine.Span // taken from the queue, and not yet given slots
-	flying  bool
-	records [][]ensemble.Record // one buffer for each host thread
+	runs     []*run // one for each command
+	vacant   []*run
+	places   places
+	pending  engine.Span // taken from the queue, and not yet given slots
+	launched bool
+	records  [][]ensemble.Record // one buffer for each host thread
 }
 
 func newBatch(s *session, c capacity) (b *batch, err error) {
 	b = &batch{session: s, places: newPlaces(int(c.networks)), records: make([][]ensemble.Record, s.threads)}
-	b.stream, err = s.device.Stream(cuda.StopwatchFor(s.ctx))
+	b.stream, err = s.device.Stream(s.watch)
 	alloc := func(words int64) (p cuda.Pointer) {
 		if err == nil {
 			p, err = s.device.Alloc(8 * words)
 		}
 		return p
 	}
-	pair := func(words int64) (t twin) {
+	pair := func(words int64) (t copied) {
 		if t.device = alloc(words); err == nil {
 			t.host, err = s.device.Pin(int(words))
 		}
 		return t
 	}
-	b.networks, b.scratch = alloc(c.networks*int64(s.network)), alloc(c.slots*int64(s.scratch))
-	b.orders, b.extra = pair(c.slots*int64(s.order)), pair(c.slots*int64(s.extra))
+	b.networks, b.scratch = alloc(c.networks*int64(s.NetworkWords)), alloc(c.slots*int64(s.scratch))
+	b.commands, b.extra = pair(c.slots*int64(s.commandWords)), pair(c.slots*int64(s.extra))
 	b.tiles, b.requests = pair(c.slots+1), pair(c.networks*requestWords)
 	slots := make([]run, c.slots)
 	for k := range slots {
@@ -59,7 +59,9 @@ func newBatch(s *session, c capacity) (b *batch, err error) {
 	return b, err
 }
 
-func (b *batch) orderAt(index int) order { return orderAt(b.orders.host[index*b.order:], b.words) }
+func (b *batch) commandAt(index int) command {
+	return commandAt(b.commands.host[index*b.commandWords:], b.words)
+}
 
 // vacancies returns how many runs are worth taking from the queue.
 func (b *batch) vacancies() int64 {
@@ -81,10 +83,10 @@ func (b *batch) refill(take func(limit int64) engine.Span) error {
 			break
 		}
 		if fresh {
-			requests = append(requests, uint64(replica), uint64(place)*uint64(b.network))
+			requests = append(requests, uint64(replica), uint64(place)*uint64(b.NetworkWords))
 		}
 		r := b.vacant[len(b.vacant)-1]
-		r.open(b.orderAt(len(b.runs)), place, replica, start)
+		r.open(b.commandAt(len(b.runs)), place, replica, start)
 		b.vacant, b.runs = b.vacant[:len(b.vacant)-1], append(b.runs, r)
 		b.pending = engine.Span{First: b.pending.First + 1, Count: b.pending.Count - 1}
 	}
@@ -94,9 +96,9 @@ func (b *batch) refill(take func(limit int64) engine.Span) error {
 	return b.supply.make(b, requests)
 }
 
-// launch sends the orders off, and asks for the answers. It does not wait.
+// launch sends the commands off, and asks for the answers. It does not wait.
 func (b *batch) launch() {
-	if b.flying = len(b.runs) > 0; !b.flying {
+	if b.launched = len(b.runs) > 0; !b.launched {
 		return
 	}
 	tiles, extra := b.tiles.host[:0], 0
@@ -104,20 +106,18 @@ func (b *batch) launch() {
 		if k == 0 || k-int(tiles[len(tiles)-1]) == b.RunsPerBlock || r.place != b.runs[k-1].place {
 			tiles = append(tiles, uint64(k))
 		}
-		o := b.orderAt(k)
-		o.extra, r.takenBefore = uint64(extra), o.taken
-		if extra += b.markWords(o.room) + b.stateWords(); o.op == opLap {
-			extra += b.energyWords()
-		}
+		c := b.commandAt(k)
+		c.extra, r.takenBefore = uint64(extra), c.taken
+		extra += b.markWords(c.room) + b.ending.answerWords(c.op)
 	}
 	if b.RunsPerBlock > 1 {
 		b.stream.Upload(b.tiles.device, append(tiles, uint64(len(b.runs))))
 	}
-	orders := b.orders.host[:len(b.runs)*b.order]
-	b.stream.Upload(b.orders.device, orders)
+	commands := b.commands.host[:len(b.runs)*b.commandWords]
+	b.stream.Upload(b.commands.device, commands)
 	b.stream.Launch(b.stepper, cuda.Shape{Blocks: len(tiles), Threads: b.Threads, Shared: b.Shared},
-		b.constants, b.orders.device, b.networks, b.scratch, b.extra.device, uint64(b.budget), b.tiles.device)
-	b.stream.Download(orders, b.orders.device)
+		b.constants, b.commands.device, b.networks, b.scratch, b.extra.device, uint64(b.budget), b.tiles.device)
+	b.stream.Download(commands, b.commands.device)
 	b.stream.Download(b.extra.host[:extra], b.extra.device)
 }
 
@@ -126,12 +126,19 @@ const runsPerThread = 256
 
 // collect waits for the launch, gives each run its answer, and frees the slots of those that ended.
 func (b *batch) collect(put func([]ensemble.Record)) error {
-	if !b.flying {
+	if !b.launched {
 		return nil
 	}
-	b.flying = false
+	b.launched = false
 	if err := b.stream.Wait(); err != nil {
 		return err
+	}
+	if b.stepped != nil {
+		var steps int64
+		for k, r := range b.runs {
+			steps += max(0, b.commandAt(k).taken-r.takenBefore)
+		}
+		b.stepped(steps)
 	}
 	// Even a single part gets a goroutine: coroutines must not start on the device's locked thread.
 	errs := make([]error, min(b.threads, 1+len(b.runs)/runsPerThread))
@@ -150,7 +157,7 @@ func (b *batch) collect(put func([]ensemble.Record)) error {
 			b.vacant = append(b.vacant, r)
 			continue
 		}
-		copy(b.orders.host[len(kept)*b.order:], b.orders.host[k*b.order:][:b.order])
+		copy(b.commands.host[len(kept)*b.commandWords:], b.commands.host[k*b.commandWords:][:b.commandWords])
 		kept = append(kept, r)
 	}
 	b.runs = kept
@@ -163,11 +170,11 @@ func (b *batch) read(first, end int, buffer *[]ensemble.Record, put func([]ensem
 	number := func(r ensemble.Record) int64 { return r.Replica*b.task.Starts + r.Start }
 	for k := first; k < end && err == nil; k++ {
 		r := b.runs[k]
-		r.order = b.orderAt(k)
-		if err = r.advance(); err != nil || !r.ended {
+		r.command = b.commandAt(k)
+		if err = b.ending.advance(r); err != nil || !r.ended {
 			continue
 		}
-		record := r.record()
+		record := b.task.Record(r.command.replica, r.command.start, r.outcome)
 		if len(records) > 0 && number(record) != number(records[len(records)-1])+1 {
 			put(records)
 			records = records[:0]
@@ -184,7 +191,7 @@ func (b *batch) abandon() {
 	var stopper sync.WaitGroup
 	stopper.Go(func() {
 		for _, r := range b.runs {
-			r.stopPursuit()
+			r.stopLongRun()
 		}
 	})
 	stopper.Wait()

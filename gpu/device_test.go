@@ -17,6 +17,7 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/engine/conformance"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -37,6 +38,8 @@ func simulated(t *testing.T, options Options, settings ...string) Backend {
 	t.Cleanup(func() { _ = b.Close() }) // an injected fault makes it fail
 	return b
 }
+
+func TestConformance(t *testing.T) { conformance.Run(t, simulated(t, Options{})) }
 
 func host(t *testing.T) ensemble.Backend {
 	t.Helper()
@@ -116,11 +119,11 @@ func TestScarceMemory(t *testing.T) {
 	}
 	t.Run("none", func(t *testing.T) {
 		_, err := relax(t.Context(), simulated(t, Options{}, "ALLOCATABLE=4000"), small)
-		wantError(t, err, "CUDA_ERROR_OUT_OF_MEMORY", "--backend cpu")
+		wantError(t, err, "CUDA_ERROR_OUT_OF_MEMORY", "the CPU back end")
 	})
 	t.Run("refused at once", func(t *testing.T) {
 		err := simulated(t, Options{}).Check(ensemble.Job{Spec: network.Spec{N: 20_000}, Replicas: 1})
-		if wantError(t, err, "lower --size"); !errors.Is(err, network.ErrInput) {
+		if wantError(t, err, "lower N"); !errors.Is(err, network.ErrInput) {
 			t.Error("the refusal is not an input error")
 		}
 	})

@@ -1,7 +1,3 @@
-// Package gpu is the back end for NVIDIA devices. Its records are identical to the CPU's.
-//
-// A program reaches a device only if it is built with cgo and the tag cuda, and it then starts only
-// where a driver and a device are present. In any other build New returns an error.
 package gpu
 
 import (
@@ -50,8 +46,9 @@ type backend struct {
 	mu      sync.Mutex
 	devices []device
 	threads int
-	tier    simd.Tier     // for the networks that the host makes
-	verify  engine.Engine // or nil
+	tier    simd.Tier       // for the networks that the host makes
+	verify  engine.Engine   // or nil
+	watch   *cuda.Stopwatch // or nil
 }
 
 type device struct {
@@ -95,12 +92,12 @@ func choose(present []cuda.Info, numbers []int) ([]cuda.Info, error) {
 	for k, number := range numbers {
 		switch {
 		case number < 0 || number >= len(present):
-			return nil, fault.Input("--devices names device %d, and the driver shows %d, numbered from 0: see gpusim devices", number, len(present))
+			return nil, fault.Input("{Devices} names device %d, and the driver shows %d, numbered from 0: see {the list of devices}", number, len(present))
 		case slices.Contains(numbers[:k], number):
-			return nil, fault.Input("--devices names device %d twice: name it once", number)
+			return nil, fault.Input("{Devices} names device %d twice: name it once", number)
 		case !present[number].Usable():
 			d := present[number]
-			return nil, fault.Input("device %d (%s) has compute capability %d.%d, and the kernels need 7.0: choose another with --devices, or use --backend cpu",
+			return nil, fault.Input("device %d (%s) has compute capability %d.%d, and the kernels need 7.0: choose another with {Devices}, or use {the CPU back end}",
 				number, d.Name, d.Major, d.Minor)
 		}
 		chosen = append(chosen, present[number])
@@ -127,6 +124,14 @@ func (b *backend) Name() string {
 	return "gpu (" + strings.Join(names, ", ") + ")"
 }
 
+func (b *backend) Threads() int { return b.threads }
+
+func (b *backend) Time(watch *cuda.Stopwatch) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.watch = watch
+}
+
 func (b *backend) Simulated() bool {
 	return slices.ContainsFunc(b.devices, device.Simulated)
 }
@@ -138,7 +143,7 @@ func (b *backend) Check(task *engine.Task) error {
 	}
 	for _, d := range b.devices {
 		if need := newSizes(task, d.Info).bytes(smallest); need > usable(d.Memory) {
-			return fault.Input("a network of %d neurons needs %s, and device %d has %s: lower --size, or use --backend cpu",
+			return fault.Input("a network of %d neurons needs %s, and device %d has %s: lower {N}, or use {the CPU back end}",
 				task.Model.N, machine.Bytes(uint64(need)), d.Ordinal, machine.Bytes(uint64(d.Memory)))
 		}
 	}
@@ -157,7 +162,7 @@ func (b *backend) Relax(ctx context.Context, task *engine.Task, queue *engine.Qu
 	for i, d := range b.devices {
 		workers.Go(func() {
 			sample, ready := checker.sampler(d.Ordinal), false
-			err := b.work(ctx, d, task, func(s *session) error {
+			err := b.work(ctx, d, task, queue, func(s *session) error {
 				ready = true
 				settingUp.Done()
 				if settingUp.Wait(); unstarted.Load() {

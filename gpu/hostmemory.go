@@ -1,8 +1,8 @@
 package gpu
 
 import (
-	"github.com/gpusim/gpusim/internal/couplings/law"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
 )
@@ -14,28 +14,27 @@ import (
 const maxStagingWords = 1 << 20
 
 func (s sizes) stagingWords(c capacity) int64 {
-	return min(maxStagingWords, c.networks*int64(s.network), s.pinLimit/2/8)
+	return min(maxStagingWords, c.networks*int64(s.NetworkWords), s.pinLimit/2/8)
 }
 
 // pinnedSlotBytes bounds the pinned memory of a slot, as if each had a network to ask for.
-func (s sizes) pinnedSlotBytes() int64 { return 8 * int64(s.order+s.extra+2+requestWords) }
+func (s sizes) pinnedSlotBytes() int64 { return 8 * int64(s.commandWords+s.extra+2+requestWords) }
 
 func (s sizes) pinnableSlots() int64 { return s.pinLimit / 2 / s.pinnedSlotBytes() }
 
 // hostNetworkBytes is the least that the host needs for networks: one for each device whose networks
 // it makes or observes, and one for the verifier.
 func (b *backend) hostNetworkBytes(task *engine.Task) uint64 {
-	m, count := task.Model, 0
-	if _, drawn := m.Source.(*law.Pairwise); !drawn && m.Inhibition == nil {
-		count += len(b.devices)
-	}
-	if m.Analog != nil && task.Observe != 0 {
+	s := newSizes(task, b.devices[0].Info)
+	count := s.ending.hostNetworks() * len(b.devices)
+	if len(s.Generators) == 0 {
 		count += len(b.devices)
 	}
 	if b.verify != nil {
 		count++
 	}
-	return uint64(count) * m.GatesBytes()
+	network, _ := task.Family.Tuned(family.Host{Tier: b.tier}).Bytes()
+	return uint64(count) * network
 }
 
 // pinLimit is each device's share of a quarter of the memory that those networks leave.
@@ -47,7 +46,7 @@ func (b *backend) pinLimit(task *engine.Task, memory uint64) int64 {
 func (b *backend) checkHost(task *engine.Task, memory uint64) error {
 	if b.verify != nil {
 		if err := b.verify.Check(task); err != nil {
-			return fault.Input("--verify re-computes runs on the CPU, where %w, or give --verify=false", err)
+			return fault.Input("{Verify} re-computes runs on the CPU, where %w, or give {no Verify}", err)
 		}
 	}
 	slot := newSizes(task, b.devices[0].Info).pinnedSlotBytes()

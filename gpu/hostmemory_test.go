@@ -9,7 +9,6 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -19,11 +18,10 @@ func TestPinnedMemoryKeepsWithinAQuarterOfTheHosts(t *testing.T) {
 	accepted, refused := 0, 0
 	for range 2000 {
 		spec := network.Spec{N: 2 + random.IntN(1<<(1+random.IntN(16))-1)}
-		m, err := model.Of(spec)
+		task, err := engine.NewTask(ensemble.Job{Spec: spec, Replicas: 1 << random.IntN(12), Starts: 1 << random.IntN(20), Observe: ensemble.Energy})
 		if err != nil {
 			t.Fatal(err)
 		}
-		task := &engine.Task{Job: ensemble.Job{Spec: spec, Replicas: 1 << random.IntN(12), Starts: 1 << random.IntN(20), Observe: ensemble.Energy}, Model: m}
 		b, memory := &backend{devices: make([]device, 1+random.IntN(4))}, uint64(1)<<(20+random.IntN(14))
 		b.devices[0].Info = info
 		if b.checkHost(task, memory) != nil {
@@ -34,7 +32,7 @@ func TestPinnedMemoryKeepsWithinAQuarterOfTheHosts(t *testing.T) {
 		s := newSizes(task, info)
 		s.pinLimit = b.pinLimit(task, memory)
 		c := s.fit(info.Memory, len(b.devices))
-		words := s.stagingWords(c) + c.batches*(c.slots*int64(s.order+s.extra+1)+1+c.networks*requestWords)
+		words := s.stagingWords(c) + c.batches*(c.slots*int64(s.commandWords+s.extra+1)+1+c.networks*requestWords)
 		if pinned := uint64(8*words) * uint64(len(b.devices)); pinned > memory/4 || s.stagingWords(c) == 0 {
 			t.Fatalf("%+v on %d devices pins %d of %d bytes", task.Job, len(b.devices), pinned, memory)
 		}

@@ -7,19 +7,19 @@ import (
 
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/engine/cycle"
-	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family"
 )
 
 var _ engine.Device = (*backend)(nil)
 
-func (b *backend) Inspect(ctx context.Context, task *engine.Task, replica, start int64, steps int) (gates *model.Gates, states []uint64, err error) {
+func (b *backend) Inspect(ctx context.Context, task *engine.Task, replica, start int64, steps int) (network family.Network, states []uint64, err error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if err := b.Check(task); err != nil {
 		return nil, nil, err
 	}
 	d := b.devices[0]
-	err = b.inSession(ctx, d, newSizes(task, d.Info), smallest, func(s *session) error {
+	err = b.inSession(ctx, d, newSizes(task, d.Info), smallest, nil, func(s *session) error {
 		only := s.batches[0]
 		only.pending = engine.Span{First: replica*task.Starts + start, Count: 1}
 		if err := only.refill(nil); err != nil {
@@ -28,18 +28,18 @@ func (b *backend) Inspect(ctx context.Context, task *engine.Task, replica, start
 		if states, err = only.trace(steps); err != nil {
 			return err
 		}
-		gates, err = only.gates()
+		network, err = only.readNetwork()
 		return err
 	})
-	return gates, states, explain(err)
+	return network, states, explain(err)
 }
 
 // trace takes the batch's only run on a walk that marks every state.
 func (b *batch) trace(steps int) (states []uint64, err error) {
 	r := b.runs[0]
-	r.order = b.orderAt(0)
-	if b.model().Analog != nil { // whose states are not bits, and whose start the host makes
-		return r.order.now.Clone(), nil
+	r.command = b.commandAt(0)
+	if _, ok := b.ending.(twoState); !ok { // the states are not bits, and the host makes the start
+		return r.command.now.Clone(), nil
 	}
 	await := func() bool {
 		b.launch()
@@ -48,20 +48,20 @@ func (b *batch) trace(steps int) (states []uint64, err error) {
 		}
 		return err == nil
 	}
-	r.order.steps = 1 // of the opening, which draws the start
+	r.command.steps = 1 // of the opening, which draws the start
 	if !await() {
 		return nil, err
 	}
-	leg := cycle.Leg{State: r.order.initial.Clone(), Steps: int64(steps), Limit: math.MaxUint64, Room: steps}
+	leg := cycle.Leg{State: r.command.initial.Clone(), Steps: int64(steps), Limit: math.MaxUint64, Room: steps}
 	if r.walk(&leg, await) != nil {
 		return nil, err
 	}
-	return append(r.order.initial.Clone(), leg.MarkStates...), nil
+	return append(r.command.initial.Clone(), leg.MarkStates...), nil
 }
 
-// gates reads the batch's only network back.
-func (b *batch) gates() (*model.Gates, error) {
-	words, err := b.device.Pin(b.network)
+// readNetwork reads the batch's only network back.
+func (b *batch) readNetwork() (family.Network, error) {
+	words, err := b.device.Pin(b.NetworkWords)
 	if err != nil {
 		return nil, err
 	}
@@ -69,20 +69,5 @@ func (b *batch) gates() (*model.Gates, error) {
 	if err := b.stream.Wait(); err != nil {
 		return nil, err
 	}
-	g := b.model().NewGates()
-	if g.Links != nil {
-		copy(g.Links.Words(), words)
-		return g, nil
-	}
-	for j := range g.W.N {
-		g.Cut[j], g.RowSum[j] = int64(words[j]), int64(words[b.Stride+j])
-		g.Kept.Set(j, words[2*b.Stride+j] != 0)
-		column := words[neuronWords*b.Stride+j*b.column:][:b.column]
-		if g.W.Wide != nil {
-			copy(g.W.Wide[j*g.W.Stride:], weightsIn[int64](column)[:g.W.N])
-		} else {
-			copy(g.W.Narrow[j*g.W.Stride:], weightsIn[int16](column)[:g.W.N])
-		}
-	}
-	return g, nil
+	return b.Unpack(words), nil
 }

@@ -3,29 +3,25 @@ package gpu
 import (
 	"unsafe"
 
+	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
-// The structures here have twins in kernels/, field for field. Every field is eight bytes wide, and
+// The structures here are also in kernels/, field for field. Every field is eight bytes wide, and
 // offsets count such words.
 
 // constants is Model in network.cuh.
 type constants struct {
 	n, stride, words, lastMask, seed      uint64
 	fire, rest                            int64
-	ties, mirror, drawsStarts, sumsEnergy uint64
-	thresholds, orders                    uint64
+	ties, mirror, drawsStarts, sumsFields uint64
+	thresholds, updateOrders              uint64
 }
 
-// pairLaw is Law in generate.cu.
-type pairLaw struct {
-	shape                          uint64
-	scale                          [2]uint64
-	negative, copyBelow, dropBelow uint64
-	cubics                         [16]uint64
-}
+// tieRules is Ties in network.cuh.
+var tieRules = map[model.Ties]uint64{model.Keep: 0, model.Up: 1, model.Down: 2}
 
-// op is Op in order.cuh.
+// op is Op in command.cuh.
 type op uint64
 
 const (
@@ -35,7 +31,7 @@ const (
 	opLap
 )
 
-// header is Order in order.cuh.
+// header is Command in command.cuh.
 type header struct {
 	op                      op
 	network, scratch, extra uint64
@@ -44,31 +40,37 @@ type header struct {
 	limit                   uint64
 	room, patience          int64
 
-	taken, distance      int64
-	negated              uint64
-	transient            int64
-	age, marks           int64
-	flips, firing, apart int64
+	taken, distance int64
+	negated         uint64
+	transient       int64
+	age, marks      int64
+	flips, firing   int64
+	apart           [2]uint32
+}
+
+// analogAnswer reads the fields that analog.cu uses in its own way: the period, whether the run is
+// unresolved, and the step of the state that it hands back.
+func (h *header) analogAnswer() (period int64, unresolved bool, time int64) {
+	return h.distance, h.negated != 0, h.age
 }
 
 const (
-	headerWords = int(unsafe.Sizeof(header{}) / 8)
-	neuronWords = 3    // a network begins with the cuts, the row sums and the kept diagonal
-	energyWords = 3    // Energy in order.cuh
-	opening     = 1024 // kOpening
+	headerWords     = int(unsafe.Sizeof(header{}) / 8)
+	neuronSumsWords = int(unsafe.Sizeof(model.NeuronSums{}) / 8)
+	opening         = 1024 // kOpening
 	// An opening sees a repeat fewer than this many steps after it happens.
 	openingLag = 32
 )
 
-// An order is a header and its three states, in pinned memory.
-type order struct {
+// A command is a header and its three states, in pinned memory.
+type command struct {
 	*header
 	now, other, initial state.Bits
 }
 
-func orderAt(memory []uint64, words int) order {
+func commandAt(memory []uint64, words int) command {
 	states := memory[headerWords:]
-	return order{(*header)(unsafe.Pointer(&memory[0])), states[:words], states[words : 2*words], states[2*words : 3*words]}
+	return command{(*header)(unsafe.Pointer(&memory[0])), states[:words], states[words : 2*words], states[2*words : 3*words]}
 }
 
 // scratchWords is where Launch::spare_scratch begins, plus the kernel's spare words, in whole lines.
@@ -77,19 +79,7 @@ func scratchWords(words, spare int) int {
 	return lines(32+(opening+1)*words) + lines(spare)
 }
 
-// wordsOf views a structure as the words that the device reads.
-func wordsOf[T constants | pairLaw](v *T) []uint64 {
-	return unsafe.Slice((*uint64)(unsafe.Pointer(v)), unsafe.Sizeof(*v)/8)
-}
-
-// weightsIn views device words as couplings. All supported hosts are little-endian, as devices are.
-func weightsIn[T int16 | int64](words []uint64) []T {
-	return unsafe.Slice((*T)(unsafe.Pointer(&words[0])), 8*len(words)/int(unsafe.Sizeof(T(0))))
-}
-
-func flag(b bool) uint64 {
-	if b {
-		return 1
-	}
-	return 0
+// neuronSumsIn views device words as the sums of n neurons. All supported hosts are little-endian, as devices are.
+func neuronSumsIn(words []uint64, n int) []model.NeuronSums {
+	return unsafe.Slice((*model.NeuronSums)(unsafe.Pointer(unsafe.SliceData(words[:n*neuronSumsWords]))), n)
 }

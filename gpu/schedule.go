@@ -8,8 +8,10 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
 	"github.com/gpusim/gpusim/kernels"
 )
@@ -20,17 +22,19 @@ type session struct {
 	ctx     context.Context
 	device  device
 	threads int
+	method  family.Method // for the networks that the host makes
+	watch   *cuda.Stopwatch
+	stepped func(steps int64)
 
 	stepper   cuda.Kernel
 	constants cuda.Pointer
 	staging   *staging
 	supply    supply
 	batches   []*batch
-	observers chan *observer // nil unless analog runs are observed
 }
 
 // work calls use at most once, with the largest batches that a device can allocate for its share of a task.
-func (b *backend) work(ctx context.Context, d device, task *engine.Task, use func(*session) error) error {
+func (b *backend) work(ctx context.Context, d device, task *engine.Task, queue *engine.Queue, use func(*session) error) error {
 	s := newSizes(task, d.Info)
 	s.pinLimit = b.pinLimit(task, machine.Memory())
 	var free int64
@@ -39,7 +43,7 @@ func (b *backend) work(ctx context.Context, d device, task *engine.Task, use fun
 	}
 	for c := s.fit(free, len(b.devices)); ; c = c.halved() {
 		started := false
-		err := b.inSession(ctx, d, s, c, func(s *session) error {
+		err := b.inSession(ctx, d, s, c, queue, func(s *session) error {
 			started = true
 			return use(s)
 		})
@@ -47,7 +51,7 @@ func (b *backend) work(ctx context.Context, d device, task *engine.Task, use fun
 		case started || !errors.Is(err, cuda.ErrOutOfMemory):
 			return err
 		case c == smallest:
-			return fmt.Errorf("%w; one run needs %s: free some device memory, or use --backend cpu", err, machine.Bytes(uint64(s.bytes(c))))
+			return fault.Errorf("%w; one run needs %s: free some device memory, or use {the CPU back end}", err, machine.Bytes(uint64(s.bytes(c))))
 		}
 	}
 }
@@ -61,10 +65,10 @@ func explain(err error) error {
 }
 
 // inSession sets a device up for a task, calls use, and frees everything.
-func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capacity, use func(*session) error) error {
+func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capacity, queue *engine.Queue, use func(*session) error) error {
 	return d.Do(func() (err error) {
-		s := &session{sizes: sizes, ctx: ctx, device: d, threads: b.threads}
-		s.observers = newObservers(s, b.tier)
+		s := &session{sizes: sizes, ctx: ctx, device: d, threads: b.threads, watch: b.watch, stepped: queue.Stepped()}
+		s.method = s.task.Family.Tuned(queue.Host(b.tier, b.threads))
 		if s.stepper, err = d.Kernel(kernels.PTX(s.Module), s.Kernel); err != nil {
 			return err
 		}
@@ -74,7 +78,7 @@ func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capaci
 		if err := s.sendConstants(); err != nil {
 			return err
 		}
-		if s.supply, err = newSupply(s, b.tier, c); err != nil {
+		if s.supply, err = newSupply(s, c); err != nil {
 			return err
 		}
 		for range c.batches {
@@ -90,28 +94,21 @@ func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capaci
 }
 
 func (s *session) sendConstants() (err error) {
-	m := s.model()
+	m, p := s.task.Model, &s.task.Protocol
 	c := constants{
 		n: uint64(m.N), stride: uint64(s.Stride), words: uint64(s.words), lastMask: state.LastMask(m.N), seed: m.Seed,
-		fire: m.Fire, rest: m.Rest, ties: uint64(m.Ties), mirror: flag(m.Mirror()),
-		drawsStarts: flag(m.Starter == nil), sumsEnergy: flag(s.energyWords() > 0), orders: uint64(m.Orders),
+		fire: m.Fire, rest: m.Rest, ties: tieRules[m.Ties], mirror: family.Flag(m.Mirror()),
+		drawsStarts: family.Flag(p.Starter == nil), sumsFields: family.Flag(p.Sums&family.FieldSums != 0), updateOrders: uint64(p.UpdateOrders),
 	}
 	if m.Untied() {
-		c.ties = uint64(model.Down) // which leaves the diagonal alone, as model.Builder does
+		c.ties = tieRules[model.Down] // which leaves the diagonal alone, as the host does
 	}
-	var table []uint64
-	for _, t := range m.Thresholds {
-		table = append(table, uint64(t.Floor), flag(t.Whole))
-	}
-	if m.Inhibition != nil {
-		table = needTable(m.Inhibition)
-	}
-	if table != nil {
-		if c.thresholds, err = s.send(table); err != nil {
+	if s.Thresholds != nil {
+		if c.thresholds, err = s.send(s.Thresholds); err != nil {
 			return err
 		}
 	}
-	s.constants, err = s.send(append(wordsOf(&c), s.analogConstants()...))
+	s.constants, err = s.send(append(family.Words(&c), s.Constants...))
 	return err
 }
 

@@ -3,11 +3,9 @@ package gpu
 import (
 	"math"
 
-	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
-	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
@@ -25,15 +23,16 @@ const (
 
 // sizes is the geometry of one task on one device, in words.
 type sizes struct {
-	kernelplan.Plan
+	family.DevicePlan
+	ending          deviceEnding
 	task            *engine.Task
 	multiprocessors int64
-	budget          int64 // steps for each order in a launch
+	budget          int64 // steps for each command in a launch
 	sharing         int64 // runs for each matrix
 	pinLimit        int64 // bytes of host memory that the session may pin
 
-	words, column                  int // of a state, and of a matrix's column
-	network, order, scratch, extra int
+	words                        int // of a state
+	commandWords, scratch, extra int
 }
 
 func newSizes(task *engine.Task, info cuda.Info) sizes {
@@ -42,31 +41,16 @@ func newSizes(task *engine.Task, info cuda.Info) sizes {
 	if m.Shared {
 		s.sharing = task.Runs()
 	}
-	work := kernelplan.Work{N: m.N, Wide: m.Wide, Analog: m.Analog != nil, Inhibited: m.Inhibition != nil, Update: m.Update, Sharing: s.sharing}
-	s.Plan = kernelplan.For(work, info.SharedLimit)
+	s.DevicePlan = task.Family.Device(family.DeviceWork{Protocol: &task.Protocol, Sharing: s.sharing, SharedLimit: info.SharedLimit})
+	s.ending = deviceEndingOf(task)
 	s.budget = min(max(int64(info.ClockKHz)*launchMillis/(int64(s.RunsPerSM)*s.StepCycles), 1), maxBudget)
-	if s.column = s.Stride / 4; m.Wide {
-		s.column = s.Stride
-	}
-	if s.network = (neuronWords + s.column) * s.Stride; m.Inhibition != nil {
-		s.network = int(m.GatesBytes() / 8)
-	}
-	s.order = headerWords + 3*s.words
+	s.commandWords = headerWords + 3*s.words
 	s.scratch = scratchWords(s.words, s.Spare)
-	s.extra = max(s.markWords(launchMarks), s.energyWords(), s.stateWords())
+	s.extra = max(s.markWords(launchMarks), s.ending.answerWords(opLap))
 	return s
 }
 
-func (s sizes) model() *model.Model { return s.task.Model }
-
 func (s sizes) markWords(marks int64) int { return int(marks) * (1 + s.words) }
-
-func (s sizes) energyWords() int {
-	if s.task.Observe&ensemble.Energy == 0 || s.model().Analog != nil {
-		return 0
-	}
-	return energyWords * s.model().N
-}
 
 // capacity is how much a device holds. With two batches the host reads one while the other runs.
 type capacity struct {
@@ -76,8 +60,8 @@ type capacity struct {
 
 var smallest = capacity{1, 1, 1}
 
-func (s sizes) slotBytes() int64    { return 8 * int64(s.order+s.scratch+s.extra+1) }
-func (s sizes) networkBytes() int64 { return 8 * int64(s.network+requestWords) }
+func (s sizes) slotBytes() int64    { return 8 * int64(s.commandWords+s.scratch+s.extra+1) }
+func (s sizes) networkBytes() int64 { return 8 * int64(s.NetworkWords+requestWords) }
 
 func (s sizes) bytes(c capacity) int64 {
 	return c.batches * (c.slots*s.slotBytes() + c.networks*s.networkBytes())

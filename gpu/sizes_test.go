@@ -7,7 +7,6 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -16,13 +15,13 @@ func TestBatchesFitMemoryAndKeepTheDeviceBusy(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 2000 {
 		spec := network.Spec{N: 2 + random.IntN(1<<(1+random.IntN(16))-1), Update: []network.Update{network.Parallel, network.Sequential, network.Random}[random.IntN(3)]}
-		m, err := model.Of(spec)
+		job := ensemble.Job{Spec: spec, Replicas: 1 << random.IntN(24), Starts: 1 << (4 * random.IntN(5)), Observe: ensemble.Energy}
+		info := cuda.Info{Memory: 1 << (28 + random.IntN(10)), Multiprocessors: 132, ClockKHz: 1_900_000, SharedLimit: 64 << 10}
+		task, err := engine.NewTask(job)
 		if err != nil {
 			t.Fatal(err)
 		}
-		job := ensemble.Job{Spec: spec, Replicas: 1 << random.IntN(24), Starts: 1 << (4 * random.IntN(5)), Observe: ensemble.Energy}
-		info := cuda.Info{Memory: 1 << (28 + random.IntN(10)), Multiprocessors: 132, ClockKHz: 1_900_000, SharedLimit: 64 << 10}
-		s := newSizes(&engine.Task{Job: job, Model: m}, info)
+		s, m := newSizes(task, info), task.Model
 		if s.Shared > info.SharedLimit || s.budget < 1 || s.budget*int64(m.N) >= 1<<32 {
 			t.Fatalf("%+v: %d bytes of shared memory, and %d steps a launch", job, s.Shared, s.budget)
 		}

@@ -5,11 +5,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/gpusim/gpusim/internal/couplings/law"
-	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/cuda"
-	"github.com/gpusim/gpusim/internal/family/model"
-	"github.com/gpusim/gpusim/internal/simd"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/system/machine"
 	"github.com/gpusim/gpusim/kernels"
 )
@@ -23,56 +20,38 @@ type supply interface {
 	make(b *batch, requests []uint64) error
 }
 
-// newSupply returns the device's own generator for the model's law, if there is one.
-func newSupply(s *session, tier simd.Tier, c capacity) (supply, error) {
-	m := s.model()
-	if m.Inhibition != nil {
-		return newLinkSupply(s, m.Inhibition.Wiring)
+// newSupply returns the device's own generator of the networks, if there is one.
+func newSupply(s *session, c capacity) (supply, error) {
+	if len(s.Generators) > 0 {
+		return newGenerator(s)
 	}
-	if pairwise, ok := m.Source.(*law.Pairwise); ok {
-		return newGenerator(s, pairwise)
-	}
-	affordable := machine.Memory() / 4 / matrix.Bytes(m.N, m.Wide)
-	u := &uploader{session: s, words: make([]uint64, max(s.column, neuronWords*s.Stride))}
-	for range max(1, min(uint64(s.threads), uint64(c.networks), affordable)) {
-		u.builders, u.gates = append(u.builders, m.Builder(tier)), append(u.gates, m.NewGates())
+	u := &uploader{session: s}
+	network, _ := s.method.Bytes()
+	for range min(int64(s.affordable(network)), c.networks) {
+		u.builders, u.networks = append(u.builders, s.method.NewBuilder(&s.task.Protocol)), append(u.networks, s.method.NewNetwork())
 	}
 	return u, nil
 }
 
-// generator makes networks on the device, in passes.
+// affordable returns how many host threads may each hold some bytes, and at least 1.
+func (s *session) affordable(bytes uint64) int {
+	return int(max(1, min(uint64(s.threads), machine.Memory()/4/bytes)))
+}
+
+// generator makes networks on the device, with one kernel for each of the plan's Generators.
 type generator struct {
-	law    cuda.Pointer
-	passes []pass
+	law     cuda.Pointer
+	kernels []cuda.Kernel
 }
 
-type pass struct {
-	kernel  cuda.Kernel
-	threads int64 // for each network
-}
-
-func newGenerator(s *session, p *law.Pairwise) (g *generator, err error) {
-	twin := pairLaw{
-		shape: uint64(p.Shape), scale: [2]uint64{uint64(p.Scale[0]), uint64(p.Scale[1])},
-		negative: flag(p.Negative), copyBelow: uint64(p.CopyBelow), dropBelow: p.DropBelow,
+func newGenerator(s *session) (g *generator, err error) {
+	if g = new(generator); s.Law != nil {
+		g.law, err = s.send(s.Law)
 	}
-	for octave, cubic := range simd.QuantilePieces {
-		for k, coefficient := range cubic {
-			twin.cubics[octave] |= uint64(coefficient) << (16 * k)
-		}
+	for _, stage := range s.Generators {
+		kernel, failure := s.device.Kernel(kernels.PTX(stage.Module), stage.Kernel)
+		g.kernels, err = append(g.kernels, kernel), cmp.Or(err, failure)
 	}
-	g = new(generator)
-	g.law, err = s.send(wordsOf(&twin))
-	add := func(name string, threads int64) {
-		kernel, failure := s.device.Kernel(kernels.PTX("generate"), name)
-		g.passes, err = append(g.passes, pass{kernel, threads}), cmp.Or(err, failure)
-	}
-	stride := int64(s.Stride)
-	add("draw_pairs", stride*stride/32)
-	if p.DropBelow > 0 {
-		add("dilute", int64(p.N)*stride/4)
-	}
-	add("set_gates", stride)
 	return g, err
 }
 
@@ -80,9 +59,9 @@ func (g *generator) make(b *batch, requests []uint64) error {
 	const threads = 128
 	count := int64(len(requests) / requestWords)
 	b.stream.Upload(b.requests.device, requests)
-	for _, p := range g.passes {
-		shape := cuda.Shape{Blocks: int(ceilDiv(count*p.threads, threads)), Threads: threads}
-		b.stream.Launch(p.kernel, shape, b.constants, g.law, b.requests.device, uint64(count), b.networks)
+	for k, stage := range b.Generators {
+		shape := cuda.Shape{Blocks: int(ceilDiv(count*stage.Threads, threads)), Threads: threads}
+		b.stream.Launch(g.kernels[k], shape, b.constants, cmp.Or(g.law, stage.Number), b.requests.device, uint64(count), b.networks)
 	}
 	return nil
 }
@@ -90,9 +69,8 @@ func (g *generator) make(b *batch, requests []uint64) error {
 // uploader makes networks on the host, as many at a time as it has builders.
 type uploader struct {
 	*session
-	builders []*model.Builder
-	gates    []*model.Gates
-	words    []uint64
+	builders []family.Builder
+	networks []family.Network
 }
 
 func (u *uploader) make(b *batch, requests []uint64) error {
@@ -100,41 +78,19 @@ func (u *uploader) make(b *batch, requests []uint64) error {
 		errs := make([]error, len(wave)/requestWords)
 		var builders sync.WaitGroup
 		for k := range errs {
-			builders.Go(func() { errs[k] = u.builders[k].Build(u.ctx, u.gates[k], int64(wave[requestWords*k])) })
+			builders.Go(func() { errs[k] = u.builders[k](u.ctx, u.networks[k], int64(wave[requestWords*k])) })
 		}
 		builders.Wait()
 		if err := cmp.Or(errs...); err != nil {
 			return err
 		}
 		for k := range errs {
-			u.write(b.networks+8*wave[requestWords*k+1], u.gates[k])
+			to := b.networks + 8*wave[requestWords*k+1]
+			u.Pack(u.networks[k], func(words []uint64) {
+				u.staging.write(to, words)
+				to += 8 * uint64(len(words))
+			})
 		}
 	}
 	return u.staging.flush()
-}
-
-// write lays gates out as Network in network.cuh.
-func (u *uploader) write(to cuda.Pointer, g *model.Gates) {
-	n, neurons := g.W.N, u.words[:neuronWords*u.Stride]
-	clear(neurons)
-	for i := range u.Stride {
-		neurons[i] = 1
-		if i < n {
-			neurons[i], neurons[u.Stride+i], neurons[2*u.Stride+i] = uint64(g.Cut[i]), uint64(g.RowSum[i]), flag(g.Kept.Get(i))
-		}
-	}
-	u.staging.write(to, neurons)
-	to += 8 * uint64(len(neurons))
-	column := u.words[:u.column]
-	for j := range u.Stride {
-		clear(column)
-		switch {
-		case j >= n:
-		case g.W.Wide != nil:
-			copy(weightsIn[int64](column), g.W.Wide[j*g.W.Stride:][:n])
-		default:
-			copy(weightsIn[int16](column), g.W.Narrow[j*g.W.Stride:][:n])
-		}
-		u.staging.write(to+8*uint64(j)*uint64(u.column), column)
-	}
 }

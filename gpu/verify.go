@@ -53,7 +53,7 @@ func startVerifier(ctx context.Context, other engine.Engine, task *engine.Task, 
 func (s sample) check(ctx context.Context, other engine.Engine, task *engine.Task) error {
 	want, err := task.Redo(ctx, other, s.Replica, s.Start)
 	if err != nil {
-		return fmt.Errorf("--verify could not re-compute replica %d: %w", s.Replica, err)
+		return fault.Errorf("{Verify} could not re-compute replica %d: %w", s.Replica, err)
 	}
 	if difference := engine.Difference(s.Record, want); difference != "" {
 		return fmt.Errorf("VERIFICATION FAILED: device %d and %s differ on replica %d, start %d: %s\nTest the device with gpusim crosscheck, and %w",

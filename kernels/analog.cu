@@ -1,8 +1,9 @@
 // Analog neurons, x_i ← σ(scale_i Σ_j W_ij x_j + offset_i): a block for each run.
 //
-// This is the Finder of internal/analog, which explains the method, as a machine that can stop
-// after any step. Each sum is one chain of fused multiply-adds, so the bits are those of the host.
-#include "order.cuh"
+// This is the Finder of internal/family/analog, which explains the method, as a machine that can
+// stop after any step. Each sum is one chain of fused multiply-adds, so the bits are those of the
+// host.
+#include "command.cuh"
 #include "sigmoid.cuh"
 
 constexpr double kKick = 0x1p-22, kShrink = 0x1p10, kClosure = 0x1p-8, kArrival = 0x1p-4;
@@ -36,17 +37,17 @@ class Finder {
  public:
   DEVICE Finder(const Launch& launch)
       : a(*reinterpret_cast<const Analog*>(&launch.model + 1)),
-        order(launch.order(blockIdx.x)),
-        saved(*reinterpret_cast<Progress*>(launch.spare_scratch(order))),
+        command(launch.command(blockIdx.x)),
+        saved(*reinterpret_cast<Progress*>(launch.spare_scratch(command))),
         n(launch.model.n),
         stride(launch.model.stride),
-        max_steps(order.steps),
-        w(launch.network<Weight>(order).column(0)) {}
+        max_steps(command.steps),
+        w(launch.network<Weight>(command).column(0)) {}
 
   // Takes at most a budget of steps. A resolved run leaves a state of its cycle in extra.
   DEVICE void follow(u64 budget, u64* extra) {
     if (a.stages_matrix) stage();
-    if (order.taken == 0) {
+    if (command.taken == 0) {
       begin();
     } else {
       p = saved;
@@ -57,19 +58,20 @@ class Finder {
       judge();
     }
     if (p.phase == kResolved && a.gives_state)
-      copy(reinterpret_cast<double*>(extra + order.extra), vector(kBase));
+      copy(reinterpret_cast<double*>(extra + command.extra), vector(kBase));
     __syncthreads();
     if (threadIdx.x != 0) return;
     saved = p;
-    order.taken += taken;
-    order.distance = p.phase == kResolved ? p.period : 0;
-    order.transient = p.transient;
-    order.negated = p.phase == kUnresolved;
+    command.taken += taken;
+    command.distance = p.phase == kResolved ? p.period : 0;
+    command.transient = p.transient;
+    command.age = p.confirmed_at;
+    command.negated = p.phase == kUnresolved;
   }
 
  private:
   const Analog& a;
-  Order& order;
+  Command& command;
   Progress& saved;
   const u32 n, stride;
   const i64 max_steps;
@@ -111,7 +113,7 @@ class Finder {
   }
 
   DEVICE void start(double* to) const {
-    const u64* bits = reinterpret_cast<const u64*>(&order + 1);
+    const u64* bits = reinterpret_cast<const u64*>(&command + 1);
     each([&](u32 i) { to[i] = bits[i / 64] >> i % 64 & 1 ? a.amplitude : -a.amplitude; });
   }
 

@@ -1,5 +1,5 @@
 // Makes the networks of the gaussian, uniform and sign laws: draw_pairs, then dilute, then
-// set_gates. They give the same integers as law.Pairwise and model.Builder.
+// set_cuts. They give the same integers as law.Pairwise and threshold.Network.
 #include "philox.cuh"
 
 enum Shape : u64 { kGaussian, kUniform, kSign };
@@ -126,7 +126,7 @@ GENERATOR(dilute) {
 
 // Folds the resting value, the threshold and the tie rule into each neuron's cut. With
 // X = Σ_j J_ij b_j, the field exceeds θ when X > T = (θ − rest·Σ_j J_ij)/(fire − rest).
-GENERATOR(set_gates) {
+GENERATOR(set_cuts) {
   const Model& model = *constants;
   const u64 index = thread_in_grid() / model.stride;
   if (index >= count) return;

@@ -2,9 +2,9 @@
 // an earlier state are kept, and only the columns of the neurons that differ from it are read:
 //
 //   margin_i += Σ_{j flipped} ±W_ij
+#include "block_loop.cuh"
 #include "ranks.cuh"
 #include "sweep.cuh"
-#include "team.cuh"
 
 // The flipped neurons among 2048, in shared memory: 2j for one that now fires, 2j + 1 otherwise.
 struct FlipList {
@@ -36,7 +36,7 @@ DEVICE void add(Strip<i64>& strip, uint4 weights, bool subtract) {
 
 // A state and its margins, in the slot's scratch, where they last from launch to launch.
 template <class Weight>
-struct Bank {
+struct KnownState {
   using Rows = Strip<Weight>;
 
   const Model& model;
@@ -45,13 +45,13 @@ struct Bank {
   Margin<Weight>* const margins;
   u64* const basis;
 
-  DEVICE Bank(const Launch& launch, const Order& order, u32 which)
+  DEVICE KnownState(const Launch& launch, const Command& command, u32 which)
       : model(launch.model),
-        net(launch.network<Weight>(order)),
-        list(*after_desks<FlipList>(model, 1)),
+        net(launch.network<Weight>(command)),
+        list(*after_shared_runs<FlipList>(model, 1)),
         margins(
-            reinterpret_cast<Margin<Weight>*>(launch.spare_scratch(order) + which * net.stride)),
-        basis(launch.spare_scratch(order) + 2 * net.stride + which * model.words) {}
+            reinterpret_cast<Margin<Weight>*>(launch.spare_scratch(command) + which * net.stride)),
+        basis(launch.spare_scratch(command) + 2 * net.stride + which * model.words) {}
 
   // Each row always falls to the same thread, so these passes need no barrier between them.
   template <class Visit>
@@ -139,33 +139,33 @@ struct Bank {
     }
   }
 
-  DEVICE void count_energy(const Desk& desk) const {
+  DEVICE void count_fields(const SharedRun& shared) const {
 #pragma unroll 1
     for (u32 i = threadIdx.x; i < model.n; i += blockDim.x) {
-      add_energy(desk.energy(), model, net, i, desk.fires(i), margins[i]);
+      add_fields(shared.sums(), model, net, i, shared.fires(i), margins[i]);
     }
   }
 };
 
-DEVICE bool is_new(const Order& order) { return order.op == kOpen && order.taken == 0; }
+DEVICE bool is_new(const Command& command) { return command.op == kOpen && command.taken == 0; }
 
 // Flips between consecutive states never die out, but those between s(t) and ±s(t − 2) do, so two
-// banks take turns.
+// states are known, and take turns.
 template <class Weight>
 DEVICE void follow_parallel(const Launch& launch) {
-  const Order& order = launch.order(blockIdx.x);
-  const Desk desk(launch.model, 0);
+  const Command& command = launch.command(blockIdx.x);
+  const SharedRun shared(launch.model, 0);
 #pragma unroll 1
-  for (u32 which = 0; which < 2 && is_new(order); which++)
-    Bank<Weight>(launch, order, which).clear();
-  u32 turn = order.taken % 2;
+  for (u32 which = 0; which < 2 && is_new(command); which++)
+    KnownState<Weight>(launch, command, which).clear();
+  u32 turn = command.taken % 2;
   follow_together(launch, blockIdx.x, 1, [&] {
-    const Bank<Weight> bank(launch, order, turn ^= 1);
-    bank.move_to(desk.now());
-    if (desk.energy()) bank.count_energy(desk);
+    const KnownState<Weight> known(launch, command, turn ^= 1);
+    known.move_to(shared.now());
+    if (shared.sums()) known.count_fields(shared);
 #pragma unroll 1
-    for (u32 i = threadIdx.x; i < bank.net.stride; i += blockDim.x) {
-      desk.decide(i, bank.margins[i] >= 0);
+    for (u32 i = threadIdx.x; i < known.net.stride; i += blockDim.x) {
+      shared.decide(i, known.margins[i] >= 0);
     }
   });
 }
@@ -173,38 +173,38 @@ DEVICE void follow_parallel(const Launch& launch) {
 // Warp 0 sweeps on, 32 neurons at a time, until some flip. The block then adds their columns.
 template <class Weight>
 DEVICE void follow_sequential(const Launch& launch) {
-  const Order& order = launch.order(blockIdx.x);
-  const Desk desk(launch.model, 0);
-  const Bank<Weight> bank(launch, order, 0);
-  if (is_new(order)) bank.clear();
+  const Command& command = launch.command(blockIdx.x);
+  const SharedRun shared(launch.model, 0);
+  const KnownState<Weight> known(launch, command, 0);
+  if (is_new(command)) known.clear();
   follow_together(launch, blockIdx.x, 1, [&] {
-    bank.move_to(desk.now());
-    if (desk.energy()) bank.count_energy(desk);
+    known.move_to(shared.now());
+    if (shared.sums()) known.count_fields(shared);
     const bool sweeps = warp() == 0;
     u32 g = 0;
     do {
       if (!sweeps) continue;
       u32 count = 0;
-      for (; count == 0 && g < bank.net.stride / 32; g++) {
+      for (; count == 0 && g < known.net.stride / 32; g++) {
         const u32 i = 32 * g + lane();
-        Margin<Weight> margin = bank.margins[i];
-        const u32 bits = sweep(margin, desk.now_group(g), [&](u32 k, i32 sign) {
-          margin += sign * bank.net.at(i, 32 * g + k);
-          if (lane() == 0) bank.list.entries[count] = 2 * (32 * g + k) + (sign < 0);
+        Margin<Weight> margin = known.margins[i];
+        const u32 bits = sweep(margin, shared.now_group(g), [&](u32 k, i32 sign) {
+          margin += sign * known.net.at(i, 32 * g + k);
+          if (lane() == 0) known.list.entries[count] = 2 * (32 * g + k) + (sign < 0);
           count++;
         });
-        if (lane() == 0) desk.next_group(g) = bits;
+        if (lane() == 0) shared.next_group(g) = bits;
       }
-      if (lane() == 0) bank.list.count = count;
-    } while (bank.add_listed() > 0);
-    if (sweeps) ManyWords(desk.words).store(bank.basis, desk.next());
+      if (lane() == 0) known.list.count = count;
+    } while (known.add_listed() > 0);
+    if (sweeps) ManyWords(shared.words).store(known.basis, shared.next());
   });
 }
 
 // The least turn that any thread offers. Calls must alternate between the two sides, so that one
 // barrier is enough. It uses the flip list's memory.
 DEVICE u64 earliest(const Model& model, u64 turn, u32 side) {
-  u64* const by_warp = after_desks<u64>(model, 1) + 32 * side;
+  u64* const by_warp = after_shared_runs<u64>(model, 1) + 32 * side;
   const u32 own = warp();
   turn = warp_least(turn);
   if (lane() == 0) by_warp[own] = turn;
@@ -216,29 +216,29 @@ DEVICE u64 earliest(const Model& model, u64 turn, u32 side) {
 // whose turn is ahead is still as in the state now.
 template <class Weight>
 DEVICE void follow_random(const Launch& launch) {
-  const Order& order = launch.order(blockIdx.x);
-  const Desk desk(launch.model, 0);
-  const Bank<Weight> bank(launch, order, 0);
-  u32* const rank = reinterpret_cast<u32*>(Bank<Weight>(launch, order, 1).margins);
-  if (is_new(order)) bank.clear();
-  Ranks ranks(launch.model, order);
+  const Command& command = launch.command(blockIdx.x);
+  const SharedRun shared(launch.model, 0);
+  const KnownState<Weight> known(launch, command, 0);
+  u32* const rank = reinterpret_cast<u32*>(KnownState<Weight>(launch, command, 1).margins);
+  if (is_new(command)) known.clear();
+  Ranks ranks(launch.model, command);
   follow_together<kStandstill>(launch, blockIdx.x, 1, [&] {
-    bank.move_to(desk.now());
-    if (desk.energy()) bank.count_energy(desk);
+    known.move_to(shared.now());
+    if (shared.sums()) known.count_fields(shared);
     const bool leads = warp() == 0;
-    if (leads) ManyWords(desk.words).store(desk.next(), desk.now());
+    if (leads) ManyWords(shared.words).store(shared.next(), shared.now());
     ranks.begin_sweep();
 #pragma unroll 1
-    for (u32 q = threadIdx.x; q < bank.net.stride / 4; q += blockDim.x) {
+    for (u32 q = threadIdx.x; q < known.net.stride / 4; q += blockDim.x) {
       reinterpret_cast<uint4*>(rank)[q] = ranks.four(q);
     }
-    __syncthreads();  // the ranks are complete, and the energy has been counted
+    __syncthreads();  // the ranks are complete, and the fields have been counted
     u64 ahead = 0;
     for (u32 j = 0, side = 0;; side ^= 1) {
       u64 first = kNoTurn;
-      bank.each_strip([&](Strip<Weight>& strip, u32 top) {
-        if (ahead > 0) add(strip, bank.weights(top, j), desk.fires(j));
-        const u32 fire = desk.now_group(top / 32) >> top % 32;
+      known.each_strip([&](Strip<Weight>& strip, u32 top) {
+        if (ahead > 0) add(strip, known.weights(top, j), shared.fires(j));
+        const u32 fire = shared.now_group(top / 32) >> top % 32;
 #pragma unroll
         for (u32 r = 0; r < Strip<Weight>::kRows; r++) {
           const u64 turn = turn_of(rank[top + r], top + r);
@@ -250,9 +250,9 @@ DEVICE void follow_random(const Launch& launch) {
       if (first == kNoTurn) break;
       j = neuron_of(first);
       ahead = first + 1;
-      if (threadIdx.x == 0) desk.next_group(j / 32) ^= 1u << j % 32;
+      if (threadIdx.x == 0) shared.next_group(j / 32) ^= 1u << j % 32;
     }
-    if (leads) ManyWords(desk.words).store(bank.basis, desk.next());
+    if (leads) ManyWords(shared.words).store(known.basis, shared.next());
   });
 }
 

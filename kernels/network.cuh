@@ -20,9 +20,9 @@ struct Model {
   Ties ties;
   u64 mirror;        // s → −s is a symmetry
   u64 draws_starts;  // otherwise the host supplies them
-  u64 sums_energy;
+  u64 sums_fields;
   const Threshold* thresholds;  // null when all are zero; with inhibition, ⌈αM⌉ for each M
-  u64 orders;                   // model.Model.Orders
+  u64 update_orders;            // family.Protocol.UpdateOrders
 };
 
 // Neuron i fires if and only if its margin Σ_j W_ij b_j − cut_i is at least 0, with b_j = 1 for a

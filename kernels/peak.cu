@@ -1,4 +1,4 @@
-// Kernels that do nothing but one kind of work, from which internal/bench finds a device's limits.
+// Kernels that do nothing but one kind of work, from which gpusim bench finds a device's limits.
 // Each thread stores a sum that depends on all its work, so that none of it can be left out.
 #include "philox.cuh"
 

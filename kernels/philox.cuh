@@ -1,4 +1,4 @@
-// Philox4x32-10 (Salmon, Moraes, Dror and Shaw 2011), addressed as in internal/philox.
+// Philox4x32-10 (Salmon, Moraes, Dror and Shaw 2011), addressed as in internal/numeric/philox.
 #pragma once
 
 #include "network.cuh"

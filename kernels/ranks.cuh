@@ -3,7 +3,7 @@
 // whose turn is still ahead.
 #pragma once
 
-#include "order.cuh"
+#include "command.cuh"
 #include "philox.cuh"
 
 // Turns sort by rank and then by neuron.
@@ -14,9 +14,9 @@ constexpr u64 kNoTurn = ~0ull;
 // The ranks in each of a run's sweeps.
 class Ranks {
  public:
-  DEVICE Ranks(const Model& model, const Order& order)
-      : model(model), replica(order.replica), start(order.start), sweeps(order.taken) {
-    if (const u32 orders = model.orders) start %= orders;  // 2^32 changes no start, like 0
+  DEVICE Ranks(const Model& model, const Command& command)
+      : model(model), replica(command.replica), start(command.start), sweeps(command.taken) {
+    if (const u32 count = model.update_orders) start %= count;  // 2^32 changes no start, like 0
   }
 
   DEVICE void begin_sweep() {

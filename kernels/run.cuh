@@ -1,11 +1,11 @@
-// Carries out one order, in one warp, whatever computes the steps:
+// Carries out one command, in one warp, whatever computes the steps:
 //
 //   run.begin(budget);
 //   while (run.active()) run.accept(the successor of run.now);
 //   run.save();
 #pragma once
 
-#include "order.cuh"
+#include "command.cuh"
 #include "philox.cuh"
 #include "space.cuh"
 
@@ -22,21 +22,21 @@ class Run {
   State now;
 
   // With ManyWords, the two states are the buffers to work in.
-  DEVICE Run(const Launch& launch, Order& given, State now_buffer, State other_buffer)
+  DEVICE Run(const Launch& launch, Command& given, State now_buffer, State other_buffer)
       : space(launch.model),
         now(now_buffer),
         other(other_buffer),
         model(launch.model),
-        order(given),
+        command(given),
         scratch(launch.scratch + given.scratch),
         extra(launch.extra + given.extra),
         op(given.op) {}
 
-  // Takes up the order, for at most a budget of steps. Until then the run is not active.
+  // Takes up the command, for at most a budget of steps. Until then the run is not active.
   DEVICE void begin(u64 budget) {
-    taken = order.taken;
-    age = order.age;
-    left = lesser(budget, order.steps - taken);
+    taken = command.taken;
+    age = command.age;
+    left = lesser(budget, command.steps - taken);
     space.copy(now, space.view(stored(0)));
     space.copy(other, space.view(stored(1)));
     if (op == kOpen && taken == 0) begin_opening();
@@ -45,18 +45,18 @@ class Run {
       sparse = u32(scratch[lane()] >> 32);
     }
     if (op == kMeet) check_meeting();
-    if (Energy* sums = energy()) {
+    if (NeuronSums* all = sums()) {
 #pragma unroll 1
-      for (u32 i = lane(); i < model.n; i += 32) sums[i] = {};
+      for (u32 i = lane(); i < model.n; i += 32) all[i] = {};
     }
     __syncwarp();
   }
 
   DEVICE bool active() const { return left > 0; }
 
-  // Where the stepper is to add each state's energy, or null.
-  DEVICE Energy* energy() const {
-    return op == kLap && model.sums_energy ? reinterpret_cast<Energy*>(extra) : nullptr;
+  // Where the stepper is to add each state's fields, or null.
+  DEVICE NeuronSums* sums() const {
+    return op == kLap && model.sums_fields ? reinterpret_cast<NeuronSums*>(extra) : nullptr;
   }
 
   DEVICE void accept(State next) {
@@ -81,11 +81,11 @@ class Run {
   // For OneWord: takes steps until one needs accept's attention, and returns its state. On a walk
   // that is rare, so this loop is where long runs spend their time.
   template <class Step>
-  DEVICE u64 coast(Step step) {
+  DEVICE u64 skip_quiet_steps(Step step) {
     u32 most = op == kWalk ? left : 1;
-    if (order.patience > 0) most = lesser<u64>(most, order.patience - age);
+    if (command.patience > 0) most = lesser<u64>(most, command.patience - age);
     // The high half of the hash is enough to rule out both a mark and the anchor.
-    const u32 limit = order.limit >> 32, anchor = space.hash(other) >> 32;
+    const u32 limit = command.limit >> 32, anchor = space.hash(other) >> 32;
     u32 rest = most, print;
     u64 s = now;
 #pragma unroll 1
@@ -106,36 +106,37 @@ class Run {
     if (op == kOpen) scratch[lane()] = u64(sparse) << 32 | recent;
     __syncwarp();
     if (lane() > 0) return;
-    order.taken = taken;
-    order.age = age;
-    order.marks = marks;
-    order.flips = flips;
-    order.firing = firing;
-    order.apart = apart;
+    command.taken = taken;
+    command.age = age;
+    command.marks = marks;
+    command.flips = flips;
+    command.firing = firing;
+    command.apart[0] = apart - apart_odd;
+    command.apart[1] = apart_odd;
   }
 
  private:
   State other;
   const Model& model;
-  Order& order;
+  Command& command;
   u64 *const scratch, *const extra;
   const u32 op;
   u64 taken = 0, age = 0;
   u32 left = 0, marks = 0;
-  u32 flips = 0, firing = 0, apart = 0;  // the host keeps budget·n below 2^32
+  u32 flips = 0, firing = 0, apart = 0, apart_odd = 0;  // the host keeps budget·n below 2^32
   // Fingerprints of an opening. Lane k has those of the latest step ≡ k mod 32 and of step 32k.
   u32 recent = 0, sparse = 0;
 
   DEVICE u64* stored(u32 which) const {
-    return reinterpret_cast<u64*>(&order + 1) + which * model.words;
+    return reinterpret_cast<u64*>(&command + 1) + which * model.words;
   }
   DEVICE u64* trail(u32 step) const { return scratch + 32 + step * (space.last() + 1); }
 
   DEVICE void close(u64 distance, State earlier) {
     const bool negated = space.first_bit(now) != space.first_bit(earlier);
     if (lane() == 0) {
-      order.distance = distance;
-      order.negated = negated;
+      command.distance = distance;
+      command.negated = negated;
     }
     left = 0;
   }
@@ -143,7 +144,7 @@ class Run {
   DEVICE void begin_opening() {
     if (model.draws_starts) {
       space.each([&](u32 k) {
-        const Draws d = philox(model, kStart, order.replica, order.start, k / 2);
+        const Draws d = philox(model, kStart, command.replica, command.start, k / 2);
         const u64 bits =
             k % 2 ? u64(d.word[3]) << 32 | d.word[2] : u64(d.word[1]) << 32 | d.word[0];
         space.set(now, k, bits & space.mask(k));
@@ -180,27 +181,27 @@ class Run {
       step--;
     }
     space.copy(now, space.view(trail(step)));
-    if (lane() == 0) order.transient = step;
+    if (lane() == 0) command.transient = step;
     return true;
   }
 
   DEVICE void check_standstill(State next) {
     if (!space.same(now, next) || space.first_bit(now) != space.first_bit(next)) return;
     close(1, next);
-    if (lane() == 0) order.transient = taken - 1;
+    if (lane() == 0) command.transient = taken - 1;
   }
 
   DEVICE void check_walk(u64 hash) {
     age++;
-    if (order.room > 0 && hash <= order.limit) {
+    if (command.room > 0 && hash <= command.limit) {
       u64* mark = extra + marks * (space.last() + 2);
       if (lane() == 0) *mark = taken;
       space.store(mark + 1, now);
-      if (++marks == order.room) left = 0;
+      if (++marks == command.room) left = 0;
     }
-    if (order.patience == 0) return;
+    if (command.patience == 0) return;
     if (space.same(now, other)) return close(age, other);
-    if (age == order.patience) {
+    if (age == command.patience) {
       age = 0;
       space.copy(other, now);
     }
@@ -222,6 +223,7 @@ class Run {
     flips += counts >> 40;
     firing += counts >> 20 & 0xfffff;
     apart += counts & 0xfffff;
+    if (taken % 2 == 0) apart_odd += counts & 0xfffff;
     if (space.less(now, other)) space.copy(other, now);
   }
 };

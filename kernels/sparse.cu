@@ -5,7 +5,7 @@
 // A block takes a run, and a thread 32 neurons at a time. It counts their active inputs together,
 // with carry-save adders, and reads only the columns of the neurons that changed. draw_links and
 // choose_inputs make the connections that links.Wiring defines.
-#include "team.cuh"
+#include "block_loop.cuh"
 
 // The connections as links.Matrix holds them: strips of 512 rows, each of n + 1 columns, the last
 // of which is empty.
@@ -146,14 +146,14 @@ struct Counts {
 // The slot's scratch keeps the state that was last counted, and its planes, from launch to launch.
 DEVICE void follow(const Launch& launch) {
   const Model& model = launch.model;
-  const Order& order = launch.order(blockIdx.x);
-  const Desk desk(model, 0);
-  const Links links(model, launch.networks + order.network);
+  const Command& command = launch.command(blockIdx.x);
+  const SharedRun shared(model, 0);
+  const Links links(model, launch.networks + command.network);
   const u32 n = model.n, groups = 2 * model.words;
-  const u32* const now = reinterpret_cast<u32*>(desk.now());
-  u32* const flips = after_desks<u32>(model, 1);
-  u32* const basis = reinterpret_cast<u32*>(launch.spare_scratch(order));
-  bool fresh = order.op == kOpen && order.taken == 0;
+  const u32* const now = reinterpret_cast<u32*>(shared.now());
+  u32* const flips = after_shared_runs<u32>(model, 1);
+  u32* const basis = reinterpret_cast<u32*>(launch.spare_scratch(command));
+  bool fresh = command.op == kOpen && command.taken == 0;
 
   follow_together(launch, blockIdx.x, 1, [&] {
 #pragma unroll 1
@@ -178,7 +178,7 @@ DEVICE void follow(const Launch& launch) {
       }
 #pragma unroll
       for (u32 b = 0; b < Counts::kPlanes; b++) kept[32 * b] = counts.plane[b];
-      desk.next_group(g) = counts.at_least(need) & existing(model, g);
+      shared.next_group(g) = counts.at_least(need) & existing(model, g);
     }
     fresh = false;
   });

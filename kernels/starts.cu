@@ -3,7 +3,7 @@
 //   margin_is = Σ_j W_ij b_js − cut_i.
 //
 // A block takes a tile, and a thread a row at a time, so each coupling is loaded once for 16 runs.
-#include "team.cuh"
+#include "block_loop.cuh"
 
 constexpr u32 kTile = 16, kThreads = 32 * kTile;
 constexpr u32 kQuads = 128;  // groups of four columns whose states are staged at once
@@ -36,7 +36,7 @@ DEVICE void stage(const Model& model, Quad* quads, u32 first, u32 count, u32 run
 #pragma unroll 1
   for (u32 k = threadIdx.x; k < count * kTile; k += kThreads) {
     const u32 q = first + k / kTile, s = k % kTile;
-    const u32 nibble = s < runs ? Desk(model, s).now_group(q / 8) >> q % 8 * 4 & 15 : 0;
+    const u32 nibble = s < runs ? SharedRun(model, s).now_group(q / 8) >> q % 8 * 4 & 15 : 0;
     quads[k / kTile].bytes[s] = nibble * 0x00204081 & 0x01010101;
   }
   __syncthreads();  // this one is complete
@@ -47,8 +47,8 @@ DEVICE void follow(const Launch& launch) {
   const Model& model = launch.model;
   const u64 first = launch.tiles[blockIdx.x];
   const u32 runs = launch.tiles[blockIdx.x + 1] - first, all_quads = (model.n + 3) / 4;
-  const Network<Weight> net = launch.network<Weight>(launch.order(first));
-  Quad* const quads = after_desks<Quad>(model, kTile);
+  const Network<Weight> net = launch.network<Weight>(launch.command(first));
+  Quad* const quads = after_shared_runs<Quad>(model, kTile);
 
   follow_together(launch, first, runs, [&] {
     for (u32 i = threadIdx.x; i - threadIdx.x < net.stride; i += kThreads) {
@@ -69,9 +69,9 @@ DEVICE void follow(const Launch& launch) {
       // The loop takes margins[0] and shifts the others down, so that they can stay in registers.
 #pragma unroll 1
       for (u32 s = 0; s < (has_row ? runs : 0); s++) {
-        const Desk desk(model, s);
-        desk.decide(i, margins[0] >= 0);
-        if (desk.energy()) add_energy(desk.energy(), model, net, i, desk.fires(i), margins[0]);
+        const SharedRun shared(model, s);
+        shared.decide(i, margins[0] >= 0);
+        if (shared.sums()) add_fields(shared.sums(), model, net, i, shared.fires(i), margins[0]);
 #pragma unroll
         for (u32 k = 1; k < kTile; k++) margins[k - 1] = margins[k];
       }

@@ -11,7 +11,7 @@ struct Parallel {
   Row<kGroups> rows[kGroups];
   i32 margins[kGroups];  // in the state last stepped from
 
-  DEVICE Parallel(const Model&, const Order&, const Network<i16>& net) {
+  DEVICE Parallel(const Model&, const Command&, const Network<i16>& net) {
 #pragma unroll
     for (int g = 0; g < kGroups; g++) rows[g].load(net, 32 * g + lane());
   }
@@ -36,7 +36,7 @@ struct Sequential {
   i32 running[kGroups];  // the margins in the state basis
   i32 margins[kGroups];  // in the state last stepped from
 
-  DEVICE Sequential(const Model&, const Order&, const Network<i16>& net) {
+  DEVICE Sequential(const Model&, const Command&, const Network<i16>& net) {
 #pragma unroll 8
     for (u32 j = 0; j < 32 * kGroups; j++) {
       const u32 upper = kGroups > 1 ? u16(net.at(32 + lane(), j)) : 0;
@@ -79,8 +79,8 @@ template <int kGroups>
 struct Random : Sequential<kGroups> {
   Ranks ranks;
 
-  DEVICE Random(const Model& model, const Order& order, const Network<i16>& net)
-      : Sequential<kGroups>(model, order, net), ranks(model, order) {}
+  DEVICE Random(const Model& model, const Command& command, const Network<i16>& net)
+      : Sequential<kGroups>(model, command, net), ranks(model, command) {}
 
   DEVICE u64 step(u64 s) {
     this->begin_step(s);
@@ -107,18 +107,18 @@ struct Random : Sequential<kGroups> {
 
 template <template <int> class Stepper, int kGroups, Ending kEnding = kRepeat>
 DEVICE void follow(const Launch& launch) {
-  Order& order = launch.order(blockIdx.x);
-  const Network<i16> net = launch.network<i16>(order);
-  Run<OneWord, kEnding> run(launch, order, 0, 0);
+  Command& command = launch.command(blockIdx.x);
+  const Network<i16> net = launch.network<i16>(command);
+  Run<OneWord, kEnding> run(launch, command, 0, 0);
   run.begin(launch.budget);
-  Stepper<kGroups> stepper(launch.model, order, net);
+  Stepper<kGroups> stepper(launch.model, command, net);
   while (run.active()) {
-    const u64 next = run.coast([&](u64 s) { return stepper.step(s); });
-    if (Energy* energy = run.energy()) {
+    const u64 next = run.skip_quiet_steps([&](u64 s) { return stepper.step(s); });
+    if (NeuronSums* sums = run.sums()) {
 #pragma unroll
       for (int g = 0; g < kGroups; g++) {
         const u32 i = 32 * g + lane();
-        add_energy(energy, launch.model, net, i, run.now >> i & 1, stepper.margins[g]);
+        add_fields(sums, launch.model, net, i, run.now >> i & 1, stepper.margins[g]);
       }
     }
     run.accept(next);

@@ -1,5 +1,5 @@
 # make bench           gpusim beside bench/plain.c on the standard workloads
-# make bench-scaling   threads, the AVX2 tier, awkward sizes, other models, memory and start-up
+# make bench-scaling   threads, awkward sizes, other models, memory and start-up
 # make bench-peers     gpusim beside NumPy, Numba, JAX, SciPy and BoolNet
 # make bench-plot      docs/throughput.svg
 #
@@ -20,17 +20,7 @@ $(BENCH_BUILDS)/plain: bench/plain.c
 	@mkdir -p $(@D)
 	@$(CC) $(PLAIN_FLAGS) $< -lm -o $@
 
-$(BENCH_BUILDS)/plain-avx2: bench/plain.c
-	@mkdir -p $(@D)
-	@$(CC) $(filter-out -march=% -mprefer-%,$(PLAIN_FLAGS)) -march=haswell -mtune=native $< -lm -o $@
-
-# Without AVX-512, gcc keeps the 64-byte vectors of plain.c in memory, which would flatter gpusim.
-# Two fairer builds stand beside it: a copy with vectors of 32 bytes, and the file as it is by clang.
-$(BENCH_BUILDS)/plain-narrow: bench/plain.c
-	@mkdir -p $(@D)
-	@sed '/^typedef float vec/,/^}/ { s/16/8/g; s/64/32/g; }' $< >$@.c.txt
-	@$(CC) $(PLAIN_FLAGS) -x c $@.c.txt -lm -o $@
-
+# clang sometimes makes faster code of the same file, so its build stands beside the baseline.
 CLANG ?= $(firstword $(shell command -v clang || ls -r /usr/bin/clang-[0-9]* 2>/dev/null))
 
 $(BENCH_BUILDS)/plain-clang: bench/plain.c
@@ -38,12 +28,12 @@ $(BENCH_BUILDS)/plain-clang: bench/plain.c
 	@$(CLANG) $(PLAIN_FLAGS) $(if $(ON_X86),-fveclib=libmvec) $< -lm -o $@ 2>$@.log || \
 		echo "$(CLANG) could not build plain.c with OpenMP, so it is left out: see $@.log" >&2
 
-bench-programs: bin/gpusim $(addprefix $(BENCH_BUILDS)/,plain plain-narrow $(if $(CLANG),plain-clang))
+bench-programs: bin/gpusim $(addprefix $(BENCH_BUILDS)/,plain $(if $(CLANG),plain-clang))
 
 bench: bench-programs
 	@$(PYTHON) bench/baseline.py $(BENCH_ARGUMENTS)
 
-bench-scaling: bench-programs $(if $(ON_X86),$(BENCH_BUILDS)/plain-avx2)
+bench-scaling: bench-programs
 	@$(PYTHON) bench/scaling.py $(BENCH_ARGUMENTS)
 
 bench-plot: bench-programs

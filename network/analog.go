@@ -7,6 +7,8 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/analog"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
@@ -23,13 +25,16 @@ const (
 	Clip Neuron = "clip" // σ(z) = z, limited to [−1, 1]
 )
 
-var sigmoids = []Neuron{simd.Tanh: Tanh, simd.Atan: Atan, simd.Clip: Clip}
+var sigmoids = map[Neuron]simd.Sigmoid{Tanh: simd.Tanh, Atan: simd.Atan, Clip: simd.Clip}
 
 // Neurons returns the kinds of neuron, the default first.
-func Neurons() []Neuron { return append([]Neuron{Ising, Binary}, sigmoids...) }
+func Neurons() []Neuron { return []Neuron{Ising, Binary, Tanh, Atan, Clip} }
 
 // IsAnalog reports whether the neuron takes real values.
-func (n Neuron) IsAnalog() bool { return slices.Contains(sigmoids, n) }
+func (n Neuron) IsAnalog() bool {
+	_, ok := sigmoids[n]
+	return ok
+}
 
 // Analog holds the settings of analog neurons. Each field's zero value is its default.
 type Analog struct {
@@ -58,9 +63,9 @@ const realRange = 1e50
 
 func inRealRange(v float64) bool { return v >= 1/realRange && v <= realRange }
 
-// resolveAnalog sets m.Analog, once m has its couplings and thresholds. The thresholds become inputs.
-func (s Spec) resolveAnalog(m *model.Model) error {
-	a := s.Analog
+// resolveAnalog sets the family and ending of analog neurons, once the model has its couplings and thresholds. The thresholds become inputs.
+func (s Spec) resolveAnalog(e *family.Ensemble) error {
+	m, a := e.Model, s.Analog
 	if !s.Neuron.IsAnalog() {
 		if a != (Analog{}) {
 			return fault.Input("gains, inputs and a tolerance have no meaning for %s neurons: use {Neuron} tanh, atan or clip", s.Neuron)
@@ -100,11 +105,11 @@ func (s Spec) resolveAnalog(m *model.Model) error {
 		}
 		gains[i], inputs[i] = a.Gain*gains[i], a.Input+inputs[i]-m.Threshold(i).Value
 	}
-	m.Thresholds, m.Ties = nil, model.Down // which leaves the gates' diagonal as it is
-	m.Analog = &model.Analog{
-		Sigmoid: simd.Sigmoid(slices.Index(sigmoids, s.Neuron)), Gain: a.Gain, Gains: gains, Inputs: inputs,
+	m.Thresholds, m.Ties = nil, model.Down // which leaves the stored diagonal as it is
+	e.Ending, e.Family = analog.Attraction{}, analog.New(m, &analog.Neurons{
+		Sigmoid: sigmoids[s.Neuron], Gain: a.Gain, Gains: gains, Inputs: inputs,
 		Normalised: a.Normalise, Amplitude: a.Amplitude, Tolerance: a.Tolerance,
-	}
+	})
 	return nil
 }
 

@@ -32,12 +32,13 @@ type AnalogPoint struct {
 // OutputsAt returns the values with which a run of analog neurons begins in a state: plus or minus
 // the spec's Amplitude. For other neurons it is empty.
 func (n *Network) OutputsAt(s State) Outputs {
-	if n.model.Analog == nil {
+	neurons, err := n.analog()
+	if err != nil {
 		return Outputs{}
 	}
 	x := make([]float64, s.Len())
 	for i := range x {
-		if x[i] = n.model.Analog.Amplitude; !s.Fires(i) {
+		if x[i] = neurons.Amplitude; !s.Fires(i) {
 			x[i] = -x[i]
 		}
 	}
@@ -76,7 +77,7 @@ func (n *Network) traceAnalog(ctx context.Context, from Outputs, interval float6
 			site := f.Site(x)
 			a := &AnalogPoint{Time: float64(step), Outputs: OutputsOf(site.X), Potentials: f.Potentials(site), E: math.NaN(), L: site.L()}
 			p := Point{
-				Step: step, State: StateOf(n.Len(), analog.Signs(site.X, n.model.Analog.Tolerance)), Analog: a,
+				Step: step, State: StateOf(n.Len(), analog.Signs(site.X, f.Tolerance())), Analog: a,
 				Activity: analog.Activity(site.X), Overlap: analog.Overlap(site.X, start), Energy: a.L / float64(n.Len()),
 			}
 			if step > 0 {
@@ -84,14 +85,16 @@ func (n *Network) traceAnalog(ctx context.Context, from Outputs, interval float6
 			}
 			if interval > 0 {
 				a.Time, a.E = a.Time*interval, math.NaN()
+				p.Lyapunov = math.NaN()
+			} else {
+				f.Step(next, x)
+				p.Lyapunov = f.Site(next).E(site) / float64(n.Len())
 			}
 			if !yield(p, nil) {
 				return
 			}
 			if err = ctx.Err(); interval > 0 {
 				err = circuit.Advance(ctx, next, interval)
-			} else {
-				f.Step(next, x)
 			}
 			previous, x, next = site, next, x
 		}
@@ -99,13 +102,20 @@ func (n *Network) traceAnalog(ctx context.Context, from Outputs, interval float6
 	}
 }
 
-var errNotAnalog = fault.Input("the neurons have two states: use {Neuron} tanh, atan or clip")
+// analog refuses a network of two-state neurons.
+func (n *Network) analog() (*analog.Family, error) {
+	if f, ok := n.ensemble.Family.(*analog.Family); ok {
+		return f, nil
+	}
+	return nil, fault.Input("the neurons have two states: use {Neuron} tanh, atan or clip")
+}
 
 // analogMap checks a start, and returns the network's map.
 func (n *Network) analogMap(ctx context.Context, from Outputs) (*analog.Map, error) {
 	m := n.model
-	if m.Analog == nil {
-		return nil, errNotAnalog
+	neurons, err := n.analog()
+	if err != nil {
+		return nil, err
 	}
 	if from.Len() != m.N {
 		return nil, fault.Input("the start has %d values for %d neurons: give one for each", from.Len(), m.N)
@@ -115,9 +125,9 @@ func (n *Network) analogMap(ctx context.Context, from Outputs) (*analog.Map, err
 			return nil, fault.Input("the start has %v for neuron %d, counting from 0: each value must lie from -1 to 1", v, i)
 		}
 	}
-	if err := fits(m.N, matrix.Bytes(m.N, m.Wide)+analog.Bytes(m)); err != nil {
+	if err := fits(m.N, matrix.Bytes(m.N, m.Wide)+neurons.MapBytes()); err != nil {
 		return nil, err
 	}
-	f := analog.NewMap(m, n.tier)
-	return f, f.Load(ctx, n.gates.W)
+	f := neurons.NewMap(n.host.Tier)
+	return f, f.LoadNetwork(ctx, n.network)
 }

@@ -1,16 +1,12 @@
 package network
 
 import (
-	"context"
-	"math"
 	"math/big"
 	"slices"
 	"sort"
 
 	"github.com/gpusim/gpusim/internal/couplings/links"
-	"github.com/gpusim/gpusim/internal/family/model"
-	"github.com/gpusim/gpusim/internal/family/step"
-	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/family/inhibited"
 	"github.com/gpusim/gpusim/internal/numeric/theory"
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
@@ -29,20 +25,21 @@ type Prediction struct {
 
 // PredictActivity returns the predictions for a sparse inhibited ensemble.
 func (s Spec) PredictActivity() (Prediction, error) {
-	m, err := s.resolve()
+	e, err := s.resolve()
 	if err != nil {
 		return Prediction{}, err
 	}
-	if m.Inhibition == nil {
+	f, ok := e.Family.(*inhibited.Family)
+	if !ok {
 		return Prediction{}, errNotInhibited
 	}
-	t := m.Inhibition.Theory()
+	t := f.Theory()
 	return Prediction{Chain: t.ChainActivity(s.WithDefaults().initiallyActive()), Smooth: t.Activity()}, nil
 }
 
 // Inhibited explains the steps of one sparse inhibited network. It is safe for concurrent use.
 type Inhibited struct {
-	rule           *model.Inhibition
+	rule           *inhibited.Rule
 	links          *links.Matrix
 	theory         theory.Sparse
 	fanIns, sorted []int
@@ -50,18 +47,13 @@ type Inhibited struct {
 
 // Inhibited returns the view of a sparse inhibited network, and an error for any other.
 func (n *Network) Inhibited() (*Inhibited, error) {
-	rule := n.model.Inhibition
-	if rule == nil {
+	f, ok := n.ensemble.Family.(*inhibited.Family)
+	if !ok {
 		return nil, errNotInhibited
 	}
-	fanIns := n.fanIns()
-	return &Inhibited{rule, n.gates.Links, rule.Theory(), fanIns, slices.Sorted(slices.Values(fanIns))}, nil
-}
-
-func (n *Network) fanIns() []int {
-	counter := links.NewCounter(n.Len(), n.tier)
-	counter.Load(n.gates.Links)
-	return counter.FanIns()
+	held := n.network.(*inhibited.Network)
+	fanIns := held.FanIns()
+	return &Inhibited{f.Rule, held.Links, f.Theory(), fanIns, slices.Sorted(slices.Values(fanIns))}, nil
 }
 
 // FanIn returns the number of inputs to neuron i.
@@ -114,58 +106,4 @@ func (in *Inhibited) Activation(s State, i int) Activation {
 	}
 	q := in.links.Inputs(s.Words(), i)
 	return Activation{Inputs: q, Value: value(q), Min: value(fanIn - s.Len() + active), Max: value(min(active, fanIn))}
-}
-
-// traceInhibited is Trace for a sparse inhibited network.
-func (n *Network) traceInhibited(ctx context.Context, start state.Bits, yield func(Point, error) bool) {
-	m := n.model
-	stepper := step.New(ctx, m, n.tier, true)
-	stepper.Load(n.gates)
-	pair := slices.Concat(start, start)
-	previous, s := pair[:len(start)], pair[len(start):]
-	for t := int64(0); ctx.Err() == nil; t++ {
-		var lap model.Lap
-		lap.Add(s, previous, start)
-		p := Point{Step: t, State: StateOf(m.N, s), Energy: math.NaN()}
-		p.Flips, p.Activity, p.Overlap = lap.Means(m)
-		if !yield(p, nil) {
-			return
-		}
-		copy(previous, s)
-		stepper.Steps(pair)
-	}
-	yield(Point{}, ctx.Err())
-}
-
-// linkProperties is Properties for couplings that are held as bits.
-func (n *Network) linkProperties() Properties {
-	size, bits := n.Len(), n.gates.Links
-	var total, loops, fanOut int64
-	targets := state.New(size)
-	for j := range size {
-		bits.Targets(targets, j)
-		count := int64(targets.Count())
-		total, fanOut = total+count, max(fanOut, count)
-		if targets.Get(j) {
-			loops++
-		}
-	}
-	density := float64(total-loops) / (float64(size) * float64(size-1))
-	return Properties{
-		Eta:  float64(bits.Mutual()-loops) / float64(total-loops),
-		Mean: density, SD: math.Sqrt(density * (1 - density)), Density: density,
-		FrobeniusNorm: math.Sqrt(float64(total)),
-		RowNorm:       float64(slices.Max(n.fanIns())), ColumnNorm: float64(fanOut), MaxNorm: float64(min(total, 1)),
-	}
-}
-
-// linkSpectrum is Spectrum for couplings that are held as bits, which it has to write out in full.
-func (n *Network) linkSpectrum(ctx context.Context) (Spectrum, error) {
-	j, err := n.model.Couplings(ctx, n.replica, n.tier)
-	if err != nil {
-		return Spectrum{}, err
-	}
-	full := *n
-	full.gates = &model.Gates{W: j, Kept: state.New(n.Len())}
-	return full.Spectrum(ctx)
 }

@@ -177,7 +177,11 @@ func (n *Network) Stabilities(ctx context.Context) (*tensor.Dense, error) {
 	if err := fits(m.N, matrix.Bytes(m.N, m.Wide)+18*uint64(m.N)*uint64(m.Patterns.Count)); err != nil {
 		return nil, err
 	}
-	gammas, err := learn.Stabilities(ctx, n.tier, n.gates.W, n.gates.Kept, m.Patterns.All(n.replica))
+	dense, err := n.network.Dense(ctx)
+	if err != nil {
+		return nil, err
+	}
+	gammas, err := learn.Stabilities(ctx, n.host.Tier, n.host.Threads, dense.W, dense.Kept, m.Patterns.All(n.replica))
 	if err != nil {
 		return nil, err
 	}

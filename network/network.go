@@ -5,44 +5,31 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
-	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/numeric/state"
-	"github.com/gpusim/gpusim/internal/simd"
-	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Network is one replica of an ensemble. It is safe for concurrent use.
 type Network struct {
-	model   *model.Model
-	gates   *model.Gates
-	tier    simd.Tier
-	replica int64
-	order   int64 // the start whose Random order Trace follows
+	ensemble *family.Ensemble
+	model    *model.Model
+	protocol family.Protocol
+	host     family.Host
+	method   family.Method
+	network  family.Network
+	replica  int64
+	start    int64 // whose Random order Trace follows
 }
 
 // New makes a replica of an ensemble: the same network that every back end relaxes under that number.
 func New(ctx context.Context, spec Spec, replica int64) (*Network, error) {
-	m, err := spec.resolve()
+	e, err := spec.Resolve()
 	if err != nil {
 		return nil, err
 	}
-	if replica < 0 || replica >= philox.MaxReplicas {
-		return nil, fault.Input("{the replica} is %d: replicas are numbered from 0 to 2^40 - 1", replica)
-	}
-	if err := fits(m.N, m.GatesBytes()); err != nil {
-		return nil, err
-	}
-	tier, err := simd.Capped("")
-	if err != nil {
-		return nil, err
-	}
-	n := &Network{model: m, gates: m.NewGates(), tier: tier, replica: replica}
-	if err := m.Builder(tier).Build(ctx, n.gates, replica); err != nil {
-		return nil, err
-	}
-	return n, nil
+	return e.Replica(ctx, replica, Options{})
 }
 
 // fits refuses a matrix that is larger than memory.
@@ -55,7 +42,7 @@ func (n *Network) Len() int { return n.model.N }
 
 // Coupling returns J_ij, the input to neuron i from neuron j, as the dynamics use it.
 func (n *Network) Coupling(i, j int) float64 {
-	return float64(n.gates.Coupling(i, j)) * n.model.Source.Unit(i)
+	return float64(n.network.Coupling(i, j)) * n.model.Source.Unit(i)
 }
 
 // Matrix returns the couplings as an N × N tensor of float64. As a Spec's Matrix it gives the
@@ -80,7 +67,7 @@ func (n *Network) Matrix() (*tensor.Dense, error) {
 // Start returns the initial state from which an ensemble's run with this start number begins.
 func (n *Network) Start(start uint32) State {
 	bits := state.New(n.Len())
-	n.model.Start(bits, n.replica, int64(start))
+	n.protocol.Start(bits, n.replica, int64(start))
 	return StateOf(n.Len(), bits)
 }
 

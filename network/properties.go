@@ -1,14 +1,10 @@
 package network
 
 import (
-	"cmp"
 	"context"
-	"math"
-	"slices"
 
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/numeric/spectrum"
-	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Properties are measured on the couplings of one network.
@@ -24,75 +20,8 @@ type Properties struct {
 
 // Properties measures the couplings in one pass.
 func (n *Network) Properties(ctx context.Context) (Properties, error) {
-	if n.gates.Links != nil {
-		return n.linkProperties(), ctx.Err()
-	}
-	size, scale := n.Len(), n.scale()
-	rows, columns := make([]float64, size), make([]float64, size)
-	var sum, squares, products, nonzero, largest, diagonalSquares float64
-	err := n.eachPair(ctx, scale, func(i, j int, a, b float64) {
-		sum += a + b
-		squares += float64(a*a) + float64(b*b)
-		products += float64(2 * a * b)
-		for _, v := range [2]float64{a, b} {
-			if v != 0 {
-				nonzero++
-			}
-		}
-		a, b = math.Abs(a), math.Abs(b)
-		rows[i], columns[j] = rows[i]+a, columns[j]+a
-		rows[j], columns[i] = rows[j]+b, columns[i]+b
-		if a > largest || b > largest {
-			largest = max(a, b)
-		}
-	})
-	if err != nil {
-		return Properties{}, err
-	}
-	for i := range size {
-		d := math.Abs(n.Coupling(i, i) / scale)
-		rows[i], columns[i], largest = rows[i]+d, columns[i]+d, max(largest, d)
-		diagonalSquares += float64(d * d)
-	}
-	count := float64(size) * float64(size-1)
-	mean := sum / count
-	return Properties{
-		Eta:  products / squares,
-		Mean: scale * mean, SD: scale * math.Sqrt(max(0, squares/count-float64(mean*mean))), Density: nonzero / count,
-		FrobeniusNorm: scale * math.Sqrt(squares+diagonalSquares),
-		RowNorm:       scale * slices.Max(rows), ColumnNorm: scale * slices.Max(columns), MaxNorm: scale * largest,
-	}, nil
-}
-
-// scale returns a power of two near the largest coupling. Dividing by it is exact, and keeps squares in range.
-func (n *Network) scale() float64 {
-	_, exponent := math.Frexp(min(cmp.Or(n.model.Largest, 1), math.MaxFloat64))
-	return math.Ldexp(1, exponent-1)
-}
-
-// units returns the value of the integer 1 in each row, divided by scale.
-func (n *Network) units(scale float64) []float64 {
-	units := make([]float64, n.Len())
-	for i := range units {
-		units[i] = n.model.Source.Unit(i) / scale
-	}
-	return units
-}
-
-// eachPair visits J_ij/scale and J_ji/scale for every i < j, tile by tile so that both stay in cache.
-func (n *Network) eachPair(ctx context.Context, scale float64, visit func(i, j int, ij, ji float64)) error {
-	const tile = 64
-	w, units := n.gates.W, n.units(scale)
-	for left := 0; left < w.N && ctx.Err() == nil; left += tile {
-		for top := 0; top <= left; top += tile {
-			for j := left; j < min(left+tile, w.N); j++ {
-				for i := top; i < min(top+tile, j); i++ {
-					visit(i, j, float64(float64(w.At(i, j))*units[i]), float64(float64(w.At(j, i))*units[j]))
-				}
-			}
-		}
-	}
-	return ctx.Err()
+	p, err := n.network.Properties(ctx)
+	return Properties(p), err
 }
 
 // Spectrum holds the extreme eigenvalues of the couplings. One that did not converge is NaN.
@@ -109,22 +38,24 @@ func (n *Network) Spectrum(ctx context.Context) (Spectrum, error) {
 
 // scaledSpectrum multiplies each row by a positive factor, unless there are none.
 func (n *Network) scaledSpectrum(ctx context.Context, factors []float64) (Spectrum, error) {
-	size, scale := n.Len(), n.scale()
+	size := n.Len()
 	if err := fits(size, matrix.Bytes(size, n.model.Wide)+spectrum.Workspace(size)); err != nil {
 		return Spectrum{}, err
 	}
-	if n.gates.Links != nil {
-		return n.linkSpectrum(ctx)
+	dense, err := n.network.Dense(ctx)
+	if err != nil {
+		return Spectrum{}, err
 	}
+	scale := dense.Scale()
 	symmetric, antisymmetric := true, true
-	if err := n.eachPair(ctx, scale, func(_, _ int, a, b float64) {
+	if err := dense.EachPair(ctx, scale, func(_, _ int, a, b float64) {
 		symmetric, antisymmetric = symmetric && a == b, antisymmetric && a == -b
 	}); err != nil {
 		return Spectrum{}, err
 	}
 	diagonal := make([]float64, size)
 	for i := range diagonal {
-		diagonal[i] = n.Coupling(i, i) / scale
+		diagonal[i] = dense.Real(i, i) / scale
 		antisymmetric = antisymmetric && diagonal[i] == 0
 	}
 	sign := 0
@@ -134,16 +65,15 @@ func (n *Network) scaledSpectrum(ctx context.Context, factors []float64) (Spectr
 		sign = -1
 	}
 
-	units := n.units(scale)
+	units := dense.Units(scale)
 	for i, factor := range factors {
 		units[i], diagonal[i] = units[i]*factor, diagonal[i]*factor
 	}
 	var e spectrum.Extremes
-	var err error
-	if w := n.gates.W; w.Wide != nil {
-		e, err = columnsOf(w.Wide, w.Stride, units, diagonal).Extremes(ctx, sign, machine.Threads())
+	if w := dense.W; w.Wide != nil {
+		e, err = columnsOf(w.Wide, w.Stride, units, diagonal).Extremes(ctx, sign, n.host.Threads)
 	} else {
-		e, err = columnsOf(w.Narrow, w.Stride, units, diagonal).Extremes(ctx, sign, machine.Threads())
+		e, err = columnsOf(w.Narrow, w.Stride, units, diagonal).Extremes(ctx, sign, n.host.Threads)
 	}
 	return Spectrum{Min: scale * e.Min, Max: scale * e.Max, Radius: scale * e.Radius}, err
 }

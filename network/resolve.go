@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -9,22 +10,15 @@ import (
 	"github.com/gpusim/gpusim/internal/couplings/law"
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/couplings/quantise"
+	"github.com/gpusim/gpusim/internal/engine/ending"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family/threshold"
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
-func init() {
-	model.Of = func(spec model.Spec) (*model.Model, error) { return spec.(Spec).resolve() }
-}
-
-// Check returns the error with which New or a back end would refuse s on any machine.
-func (s Spec) Check() error {
-	_, err := s.resolve()
-	return err
-}
-
-// resolve checks s and returns the integer form that the back ends run.
-func (s Spec) resolve() (*model.Model, error) {
+// resolve checks s and returns its family and ending. Nothing after it asks which they are.
+func (s Spec) resolve() (*family.Ensemble, error) {
 	s = s.WithDefaults()
 	if s.Matrix != nil {
 		if err := s.checkMatrix(); err != nil {
@@ -46,7 +40,8 @@ func (s Spec) resolve() (*model.Model, error) {
 		return nil, err
 	}
 	m.Traits = m.Source.Traits()
-	if err := s.resolveInhibition(m); err != nil {
+	e := &family.Ensemble{Model: m, Family: threshold.New(m), Ending: endings[s.Update]}
+	if err := s.resolveInhibition(e); err != nil {
 		return nil, err
 	}
 	if s.Thresholds != nil {
@@ -54,37 +49,40 @@ func (s Spec) resolve() (*model.Model, error) {
 			return nil, err
 		}
 	}
-	if err := s.resolveAnalog(m); err != nil {
+	if err := s.resolveAnalog(e); err != nil {
 		return nil, err
 	}
-	return m, nil
+	return e, nil
 }
 
-// choose returns the index of a field's value among its choices.
-func choose[T ~string](field fault.Term, value T, choices ...T) (int, error) {
-	if i := slices.Index(choices, value); i >= 0 {
-		return i, nil
+var (
+	updates  = map[Update]model.Update{Parallel: model.Parallel, Sequential: model.Sequential, Random: model.Random}
+	endings  = map[Update]family.Ending{Parallel: ending.Cycle{}, Sequential: ending.Cycle{}, Random: ending.Standstill{}}
+	tieRules = map[Ties]model.Ties{Keep: model.Keep, Up: model.Up, Down: model.Down}
+)
+
+// among checks that a field has one of its possible values.
+func among[T ~string](field fault.Term, value T, choices ...T) error {
+	if slices.Contains(choices, value) {
+		return nil
 	}
 	names := make([]string, len(choices))
 	for i, c := range choices {
 		names[i] = string(c)
 	}
-	return 0, fault.Input("%s is %q: use one of %s", field, value, strings.Join(names, ", "))
+	return fault.Input("%s is %q: use one of %s", field, value, strings.Join(names, ", "))
 }
 
 func (s Spec) resolveDynamics(m *model.Model) error {
-	if _, err := choose("Neuron", s.Neuron, Neurons()...); err != nil {
-		return err
-	}
-	update, err := choose("Update", s.Update, Parallel, Sequential, Random)
+	err := cmp.Or(
+		among("Neuron", s.Neuron, Neurons()...),
+		among("Update", s.Update, Parallel, Sequential, Random),
+		among("Ties", s.Ties, Keep, Up, Down),
+	)
 	if err != nil {
 		return err
 	}
-	ties, err := choose("Ties", s.Ties, Keep, Up, Down)
-	if err != nil {
-		return err
-	}
-	m.Update, m.Ties = model.Update(update), model.Ties(ties)
+	m.Update, m.Ties = updates[s.Update], tieRules[s.Ties]
 	m.Rest, m.Fire, err = fraction(*s.Rest)
 	return err
 }
@@ -129,7 +127,7 @@ func (s Spec) resolveCouplings(m *model.Model) (quantise.Scale, error) {
 	if s.Matrix != nil {
 		return s.resolveMatrix(m)
 	}
-	index, err := choose("Couplings", s.Couplings, Laws()...)
+	err := among("Couplings", s.Couplings, Laws()...)
 	switch {
 	case err != nil:
 	case !(math.Abs(s.Eta) <= 1):
@@ -137,7 +135,7 @@ func (s Spec) resolveCouplings(m *model.Model) (quantise.Scale, error) {
 	case !(s.Dilution >= 0 && s.Dilution <= 1):
 		err = fault.Input("{Dilution} is %v: it is a probability, from 0 to 1", s.Dilution)
 	default:
-		m.Source, err = law.Table[index].New(law.Params{
+		m.Source, err = law.Named(string(s.Couplings)).New(law.Params{
 			N: s.N, Seed: s.Seed, Eta: s.Eta, Dilution: s.Dilution, Patterns: m.Patterns, Kappas: s.margins(),
 			Connectivity: s.Connectivity, FanIn: s.FanIn,
 		})

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/gpusim/gpusim/internal/couplings/law"
-	"github.com/gpusim/gpusim/internal/family/analog"
 )
 
 // SafeGains are values of Analog.Gain below which the map has fixed points for its only attractors
@@ -26,8 +25,12 @@ type SafeGains struct {
 
 // Symmetric reports whether J_ij = J_ji, to 1e-12 of the largest coupling.
 func (n *Network) Symmetric(ctx context.Context) (bool, error) {
+	dense, err := n.network.Dense(ctx)
+	if err != nil {
+		return false, err
+	}
 	symmetric := true
-	err := n.eachPair(ctx, n.scale(), func(_, _ int, a, b float64) { symmetric = symmetric && math.Abs(a-b) <= 1e-12 })
+	err = dense.EachPair(ctx, dense.Scale(), func(_, _ int, a, b float64) { symmetric = symmetric && math.Abs(a-b) <= 1e-12 })
 	return symmetric, err
 }
 
@@ -35,8 +38,9 @@ func (n *Network) Symmetric(ctx context.Context) (bool, error) {
 // are equal it costs as much as that did. If the spectrum is NaN, so are Eigenvalue and Definite.
 func (n *Network) SafeGains(ctx context.Context, spectrum Spectrum) (g SafeGains, err error) {
 	m := n.model
-	if m.Analog == nil {
-		return g, errNotAnalog
+	neurons, err := n.analog()
+	if err != nil {
+		return g, err
 	}
 	g = SafeGains{Eigenvalue: math.NaN(), Definite: math.NaN(), Hebb: math.NaN()}
 	if g.Symmetric, err = n.Symmetric(ctx); err != nil || !g.Symmetric {
@@ -48,15 +52,15 @@ func (n *Network) SafeGains(ctx context.Context, spectrum Spectrum) (g SafeGains
 	if math.IsNaN(spectrum.Min) {
 		return g, nil
 	}
-	f, slopes := analog.NewReference(m), make([]float64, m.N)
-	if err := f.Load(ctx, n.gates.W); err != nil {
+	f, slopes := neurons.NewReference(), make([]float64, m.N)
+	if err := f.LoadNetwork(ctx, n.network); err != nil {
 		return g, err
 	}
 	for i := range slopes {
 		slopes[i] = f.Slope(i)
 	}
 	steepest := slices.Max(slopes)
-	g.Eigenvalue = spectrum.bound() * (m.Analog.Gain / steepest)
+	g.Eigenvalue = spectrum.bound() * (neurons.Gain / steepest)
 	if g.Definite = g.Eigenvalue; slices.Min(slopes) == steepest || math.IsInf(g.Eigenvalue, 1) {
 		return g, nil
 	}
@@ -65,7 +69,7 @@ func (n *Network) SafeGains(ctx context.Context, spectrum Spectrum) (g SafeGains
 		slopes[i] /= steepest
 	}
 	scaled, err := n.scaledSpectrum(ctx, slopes)
-	g.Definite = max(g.Eigenvalue, scaled.bound()*(m.Analog.Gain/steepest))
+	g.Definite = max(g.Eigenvalue, scaled.bound()*(neurons.Gain/steepest))
 	return g, err
 }
 

@@ -9,7 +9,8 @@ import (
 
 	"github.com/gpusim/gpusim/internal/couplings/law"
 	"github.com/gpusim/gpusim/internal/couplings/links"
-	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/inhibited"
 	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/numeric/theory"
@@ -78,8 +79,9 @@ func (s Spec) checkInhibited() error {
 	return nil
 }
 
-// resolveInhibition sets m.Inhibition and the starts, once m has its Source.
-func (s Spec) resolveInhibition(m *model.Model) (err error) {
+// resolveInhibition sets the family and starts of an inhibited network, once the model has its Source.
+func (s Spec) resolveInhibition(e *family.Ensemble) (err error) {
+	m := e.Model
 	if err := s.checkWiring(); err != nil {
 		return err
 	}
@@ -92,7 +94,7 @@ func (s Spec) resolveInhibition(m *model.Model) (err error) {
 	if err := s.checkInhibited(); err != nil {
 		return err
 	}
-	in := &model.Inhibition{Density: cmp.Or(s.Connectivity, float64(s.FanIn)/float64(s.N))}
+	in := &inhibited.Rule{Density: cmp.Or(s.Connectivity, float64(s.FanIn)/float64(s.N))}
 	if drawn, ok := m.Source.(*law.Sparse); ok {
 		in.Wiring = drawn.Wiring
 	} else if err := s.readLinks(in); err != nil {
@@ -104,10 +106,10 @@ func (s Spec) resolveInhibition(m *model.Model) (err error) {
 	if in.Shunt = in.Alpha; s.Shunting != nil {
 		in.Shunt = new(big.Rat).Quo(decimal(s.Shunting.K), decimal(s.Shunting.W))
 	}
-	m.Inhibition, m.Source = in, &law.Sparse{Wiring: in.Wiring, Present: 1}
+	e.Family, m.Source = inhibited.New(m, in), &law.Sparse{Wiring: in.Wiring, Present: 1}
 	m.Traits = m.Source.Traits()
 	active := s.initiallyActive()
-	m.Starter = func(dst state.Bits, replica, start int64) {
+	e.Starter = func(dst state.Bits, replica, start int64) {
 		links.Choose(dst, s.N, active, philox.New(s.Seed, philox.Active, s.N, replica), uint32(start))
 	}
 	return nil
@@ -121,7 +123,7 @@ func (s Spec) initiallyActive() int {
 }
 
 // readLinks takes the connections from the user's matrix.
-func (s Spec) readLinks(in *model.Inhibition) error {
+func (s Spec) readLinks(in *inhibited.Rule) error {
 	values, err := finite("Matrix", s.Matrix)
 	if err != nil {
 		return err
@@ -151,7 +153,7 @@ func decimal(x float64) *big.Rat {
 }
 
 // alpha returns the inhibition, exactly.
-func (s Spec) alpha(in *model.Inhibition) (*big.Rat, error) {
+func (s Spec) alpha(in *inhibited.Rule) (*big.Rat, error) {
 	switch target := s.TargetActivity != 0; {
 	case s.Inhibition != nil && s.Shunting != nil, target && (s.Inhibition != nil || s.Shunting != nil):
 		return nil, fault.Input("{Inhibition}, {Shunting} and {TargetActivity} each give the inhibition: use one of them")
@@ -182,7 +184,7 @@ func (sh Shunting) alpha() (*big.Rat, error) {
 
 // targetAlpha solves eq. 11. It keeps six digits, so that the last bits of a machine's logarithm do
 // not reach the dynamics, and the α that is printed gives the same runs.
-func targetAlpha(r float64, in *model.Inhibition) (*big.Rat, error) {
+func targetAlpha(r float64, in *inhibited.Rule) (*big.Rat, error) {
 	t := theory.Sparse{N: in.Wiring.N, P: in.Density, FanIn: in.Wiring.FanIn}
 	alpha := t.Inhibition(r)
 	switch {

@@ -1,8 +1,3 @@
-// Package network says what a threshold network is: its couplings, neurons, update order and states.
-//
-// Row i of the matrix J holds the inputs to neuron i, which fires when Σ_j J_ij s_j − θ_i > 0.
-// All its arithmetic is in integers, and that of analog neurons is a fixed sequence of correctly
-// rounded operations, so a trajectory is the same on every machine.
 package network
 
 import (

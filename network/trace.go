@@ -4,8 +4,7 @@ import (
 	"context"
 	"iter"
 
-	"github.com/gpusim/gpusim/internal/family/model"
-	"github.com/gpusim/gpusim/internal/family/step"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
@@ -24,19 +23,22 @@ type Point struct {
 	Energy float64
 	// Analog is nil unless the neurons are analog.
 	Analog *AnalogPoint
+	// Lyapunov is as in ensemble.Observed, and NaN under global inhibition and in the circuit of analog neurons.
+	Lyapunov float64
 }
 
 // InOrderOf returns the same network, whose Trace takes Random updates in the order of an ensemble's
 // run with this start number. Otherwise they come in the order of start 0.
 func (n *Network) InOrderOf(start uint32) *Network {
 	ordered := *n
-	ordered.order = int64(start)
+	ordered.start = int64(start)
 	return &ordered
 }
 
 // Trace yields the trajectory from a state, step 0 first, until the caller stops or an error ends it.
 func (n *Network) Trace(ctx context.Context, from State) iter.Seq2[Point, error] {
-	if n.model.Analog != nil {
+	method, ok := n.method.(family.TwoState)
+	if !ok {
 		return n.TraceMap(ctx, n.OutputsAt(from))
 	}
 	return func(yield func(Point, error) bool) {
@@ -45,12 +47,8 @@ func (n *Network) Trace(ctx context.Context, from State) iter.Seq2[Point, error]
 			yield(Point{}, fault.Input("{the start} has %d digits for %d neurons: give one for each", from.Len(), m.N))
 			return
 		}
-		if m.Inhibition != nil {
-			n.traceInhibited(ctx, from.Words(), yield)
-			return
-		}
-		cursor := step.NewCursor(ctx, m, n.tier)
-		cursor.Load(n.gates)
+		cursor := method.NewCursor(ctx)
+		cursor.Load(n.network)
 		start := state.Bits(from.Words())
 		s, previous := start.Clone(), start.Clone()
 		for number := int64(0); ; number++ {
@@ -58,16 +56,18 @@ func (n *Network) Trace(ctx context.Context, from State) iter.Seq2[Point, error]
 				yield(Point{}, ctx.Err())
 				return
 			}
-			var lap model.Lap
+			lap := m.NewLap(number, false)
 			lap.Add(s, previous, start)
-			lap.AddEnergy(m, s, cursor.Field)
-			p := Point{Step: number, State: StateOf(m.N, s), Energy: lap.Energy(m)}
-			p.Flips, p.Activity, p.Overlap = lap.Means(m)
+			cursor.AddFields(lap)
+			p := Point{
+				Step: number, State: StateOf(m.N, s),
+				Activity: lap.Activity(), Flips: lap.Flips(), Overlap: lap.Overlap(), Energy: lap.Energy(), Lyapunov: lap.Lyapunov(),
+			}
 			if !yield(p, nil) {
 				return
 			}
 			copy(previous, s)
-			copy(s, cursor.Next(model.Step{Replica: n.replica, Start: n.order, Number: number}))
+			copy(s, cursor.Next(n.protocol.Step(n.replica, n.start, number)))
 		}
 	}
 }

@@ -9,12 +9,12 @@ import (
 	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
-// measureAnalog is measurePart for analog neurons. Its overlaps are (1/N) Σ_i x_i ξ_i (Marcus and
+// measureAnalog is measureTwoStates for analog neurons. Its overlaps are (1/N) Σ_i x_i ξ_i (Marcus and
 // Westervelt 1989, fig. 3). A low gain keeps those small however well the pattern is retrieved, so
 // recall is judged on the signs of the mean outputs.
-func (p *probe) measureAnalog(ctx context.Context, s *subject, records []Record, runs []ensemble.Record) error {
-	f := analog.NewReference(p.model) // which shares the matrix, and takes one step for each run
-	if err := f.Load(ctx, s.gates.W); err != nil {
+func (p *measurer) measureAnalog(ctx context.Context, s *subject, records []Record, runs []ensemble.Record) error {
+	f := p.ensemble.Family.(*analog.Family).NewReference() // which shares the matrix, and takes one step for each run
+	if err := f.LoadNetwork(ctx, s.network); err != nil {
 		return err
 	}
 	n, cue, x, next := p.model.N, state.New(p.model.N), f.NewState(), f.NewState()
@@ -22,7 +22,7 @@ func (p *probe) measureAnalog(ctx context.Context, s *subject, records []Record,
 		level, start, number := p.split(run.Start)
 		t, r := s.targets[number](), &records[k]
 		*r = p.blank(run, t)
-		p.model.Patterns.Cue(p.tier, cue, t.state, p.flips[level], run.Replica, uint32(start))
+		p.model.Patterns.Cue(p.host.Tier, cue, t.state, p.flips[level], run.Replica, uint32(start))
 		f.Start(x, cue)
 		f.Step(next, x)
 		if r.M1 = analog.Overlap(next[:n], t.state); run.Censored {
@@ -38,7 +38,7 @@ func (p *probe) measureAnalog(ctx context.Context, s *subject, records []Record,
 			}
 		}
 		for i, v := range mean {
-			if mean[i] = 0; math.Abs(v) > p.model.Analog.Tolerance {
+			if mean[i] = 0; math.Abs(v) > f.Tolerance() {
 				mean[i] = math.Copysign(1, v)
 			}
 		}

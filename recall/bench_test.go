@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"github.com/gpusim/gpusim/cpu"
-	"github.com/gpusim/gpusim/internal/system/machine"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -21,7 +20,7 @@ func BenchmarkRecall(b *testing.B) {
 		job.Replicas, job.Starts = 1, 4096
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				if _, err := Run(machine.WithThreads(b.Context(), 1), backend, job, Options{}); err != nil {
+				if _, err := Run(b.Context(), backend, job, Options{}); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -14,6 +14,9 @@ const gammaBins = 10
 // Histogram is the distribution of stabilities ρ(γ). Its zero value is empty, and its Add suits
 // Options.Stabilities.
 type Histogram struct {
+	// Threads is the greatest number of threads that Measure uses. Zero means all that the process may use.
+	Threads int
+
 	mu     sync.Mutex
 	counts map[int]int64
 	total  int64
@@ -47,9 +50,12 @@ func (h *Histogram) Measure(ctx context.Context, job Job) error {
 	if err != nil {
 		return err
 	}
-	probe := &probe{plan: p, guide: newGuide(p), stabilities: h.Add}
+	if h.Threads > 0 {
+		p.host.Threads = h.Threads
+	}
+	measurer := newMeasurer(p, h.Add)
 	for replica := int64(0); replica < p.Replicas && err == nil && (replica == 0 || !p.alike()); replica++ {
-		_, err = probe.subject(ctx, replica)
+		_, err = measurer.subject(ctx, replica)
 	}
 	return err
 }

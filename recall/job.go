@@ -1,8 +1,3 @@
-// Package recall measures from how far away a network retrieves the patterns that it stores, and
-// sets the theory of Kepler and Abbott 1988 beside the result. Equation numbers are theirs.
-//
-// A record depends on the spec, the target, the overlap, the replica number and the start number
-// alone. A summary depends on the job and its records alone.
 package recall
 
 import (
@@ -11,10 +6,13 @@ import (
 	"slices"
 
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
+	"github.com/gpusim/gpusim/internal/system/machine"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -86,33 +84,35 @@ type Prediction struct {
 // plan is a checked job, with its defaults written out.
 type plan struct {
 	Job
-	model *model.Model
-	tier  simd.Tier
-	flips []int // for each distinct overlap, in rising order, the neurons in which a cue differs
+	ensemble *family.Ensemble
+	model    *model.Model
+	host     family.Host
+	neurons  neurons
+	flips    []int // for each distinct overlap, in rising order, the neurons in which a cue differs
 }
 
 func newPlan(job Job) (*plan, error) {
 	job.Starts, job.Threshold = cmp.Or(job.Starts, 1), cmp.Or(job.Threshold, DefaultThreshold)
-	m, err := model.Of(job.Spec)
+	e, err := engine.Resolve(job.Spec)
 	switch {
 	case err != nil:
 		return nil, err
-	case m.Patterns.Count == 0:
+	case e.Model.Patterns.Count == 0:
 		return nil, fault.Input("recall needs stored patterns: give {Patterns}, {Load}, {Stored} or {Kappa}")
 	case len(job.Overlaps) == 0:
 		return nil, fault.Input("{Overlaps} is empty: give at least one overlap")
 	case !(job.Threshold > 0 && job.Threshold <= 1):
 		return nil, fault.Input("{Job.Threshold} is %v: it is an overlap, above 0 and at most 1", job.Threshold)
 	}
-	p := &plan{Job: job, model: m}
-	if p.tier, err = simd.Capped(""); err != nil {
+	p := &plan{Job: job, ensemble: e, model: e.Model, host: family.Host{Threads: machine.Threads()}, neurons: neuronsOf(e.Family)}
+	if p.host.Tier, err = simd.Capped(""); err != nil {
 		return nil, err
 	}
 	for _, m0 := range job.Overlaps {
 		if !(math.Abs(m0) <= 1) {
 			return nil, fault.Input("{Overlaps} is %v: it must lie from -1 to 1", m0)
 		}
-		p.flips = append(p.flips, flipsAt(m.N, m0))
+		p.flips = append(p.flips, flipsAt(e.Model.N, m0))
 	}
 	slices.Sort(p.flips)
 	slices.Reverse(p.flips)
@@ -143,16 +143,23 @@ func flipsAt(n int, m0 float64) int { return int(math.Round(float64(n) * (1 - m0
 
 func (p *plan) overlap(flips int) float64 { return float64(p.model.N-2*flips) / float64(p.model.N) }
 
-// ensembleJob has the starts of all overlaps in a row, so that each network is made once.
-func (p *plan) ensembleJob() ensemble.Job {
-	observe := ensemble.Attractor
-	if p.model.Analog != nil {
-		observe |= ensemble.Flips
+// task has the starts of all overlaps in a row, so that each network is made once. It shares the
+// plan's ensemble, so that the measurer has a trained matrix without training it again.
+func (p *plan) task(h *hints) (*engine.Task, error) {
+	job := ensemble.Job{Spec: p.Spec, Replicas: p.Replicas, Starts: p.Starts * int64(len(p.flips)), MaxSteps: p.MaxSteps, Observe: p.neurons.observe}
+	t, err := engine.TaskOf(job, p.ensemble)
+	if err != nil {
+		return nil, err
 	}
-	return ensemble.Job{
-		Spec: p.Spec, Replicas: p.Replicas, Starts: p.Starts * int64(len(p.flips)),
-		MaxSteps: p.MaxSteps, Observe: observe,
-	}
+	t.Protocol = p.cued(t.Protocol)
+	t.Protocol.Hints = h
+	return t, nil
+}
+
+// cued returns a protocol whose runs begin at the cues. A start has the same random update orders at every overlap.
+func (p *plan) cued(protocol family.Protocol) family.Protocol {
+	protocol.Starter, protocol.UpdateOrders = p.cue, p.Starts
+	return protocol
 }
 
 // targets returns the number of states at which a network's starts aim. Start j has number j
@@ -182,19 +189,19 @@ func (p *plan) target(replica int64, k int) state.Bits {
 	return p.model.Patterns.Mixture(replica, p.Target)
 }
 
-// split takes a start number of the ensembleJob apart.
+// split takes a start number of the task apart.
 func (p *plan) split(run int64) (level int, start int64, target int) {
 	start = run % p.Starts
 	return int(run / p.Starts), start, int(start % int64(p.targets()))
 }
 
-// cue is the model's Starter.
+// cue is the protocol's Starter.
 func (p *plan) cue(dst state.Bits, replica, run int64) {
 	level, start, k := p.split(run)
-	p.model.Patterns.Cue(p.tier, dst, p.target(replica, k), p.flips[level], replica, uint32(start))
+	p.model.Patterns.Cue(p.host.Tier, dst, p.target(replica, k), p.flips[level], replica, uint32(start))
 }
 
 // plain reports whether the neurons are those of the theory.
 func (p *plan) plain() bool {
-	return p.model.Rest == -p.model.Fire && p.model.Thresholds == nil && p.model.Analog == nil
+	return p.model.Rest == -p.model.Fire && p.model.Thresholds == nil && p.neurons.twoStates
 }

@@ -55,7 +55,7 @@ func traced(t *testing.T, job Job, r Record) (m0, m1, final, flips float64) {
 	if r.Pattern != Mixture {
 		target = net.Patterns()[r.Pattern]
 	}
-	p.model.Patterns.Cue(p.tier, cue, target.Words(), flipsAt(n, r.M0), r.Replica, uint32(r.Start))
+	p.model.Patterns.Cue(p.host.Tier, cue, target.Words(), flipsAt(n, r.M0), r.Replica, uint32(r.Start))
 	for point, err := range net.InOrderOf(uint32(r.Start)).Trace(t.Context(), network.StateOf(n, cue)) {
 		if err != nil {
 			t.Fatal(err)

@@ -8,7 +8,7 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/family/step"
+	"github.com/gpusim/gpusim/internal/engine/ending"
 	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
@@ -26,6 +26,8 @@ type Options struct {
 	// in any order make no summary: put them in order, and use a Tally.
 	Only     iter.Seq2[int64, int64]
 	AnyOrder bool
+	// Work is as in ensemble.Options.
+	Work func(ensemble.Work)
 }
 
 // Check returns the error with which Run would refuse a job, without doing any work.
@@ -34,19 +36,25 @@ func Check(backend ensemble.Backend, job Job) error {
 	if err != nil {
 		return err
 	}
-	return p.check(backend)
+	_, err = p.check(engine.Of(backend), newHints(p))
+	return err
 }
 
-func (p *plan) check(backend ensemble.Backend) error {
-	// The back end has one copy of the network, and anchors in each thread. The probe has another,
+// check returns the task of a plan that an engine can run.
+func (p *plan) check(e engine.Engine, h *hints) (*engine.Task, error) {
+	// The back end has one copy of the network, and the fields of targets in each thread. The measurer has another,
 	// with each target's fields and γ.
 	m := p.model
-	perNeuron := 18*p.targets() + 8*min(p.targets(), step.MaxAnchors)*machine.Threads()
+	perNeuron := 18*p.targets() + 8*min(p.targets(), ending.MaxTargets)*machine.Threads()
 	need := 2*matrix.Bytes(m.N, m.Wide) + uint64(m.N)*uint64(perNeuron)
 	if err := machine.Fits("recall with", m.N, need, machine.Memory()); err != nil {
-		return err
+		return nil, err
 	}
-	return cuedBackend(backend, newGuide(p)).Check(p.ensembleJob())
+	task, err := p.task(h)
+	if err != nil {
+		return nil, err
+	}
+	return task, e.Check(task)
 }
 
 // Runs returns the number of runs of a valid job. Overlaps that round to the same value count once.
@@ -75,18 +83,20 @@ func (job Job) Numbering() func(*Record) int64 {
 // with a Partial summary of the runs that have gone to Options.Records.
 func Run(ctx context.Context, backend ensemble.Backend, job Job, options Options) (Summary, error) {
 	p, err := newPlan(job)
-	if err == nil {
-		err = p.check(backend)
-	}
 	if err != nil {
 		return Summary{}, err
 	}
-	p.model.Orders = p.Starts
-	probe, tally := &probe{plan: p, guide: newGuide(p), stabilities: options.Stabilities}, newTally(p)
-	_, err = cuedBackend(backend, probe.guide).Relax(ctx, p.ensembleJob(), ensemble.Options{
-		Progress: options.Progress, Only: options.Only, AnyOrder: options.AnyOrder,
+	e := engine.Of(backend)
+	p.host = engine.Host(p.host.Tier, e.Threads(), options.Work)
+	measurer, tally := newMeasurer(p, options.Stabilities), newTally(p)
+	task, err := p.check(e, measurer.hints)
+	if err != nil {
+		return Summary{}, err
+	}
+	_, err = engine.Run(ctx, e, task, ensemble.Options{
+		Progress: options.Progress, Work: options.Work, Only: options.Only, AnyOrder: options.AnyOrder,
 		Records: func(runs []ensemble.Record) error {
-			records, err := probe.measure(ctx, runs)
+			records, err := measurer.measure(ctx, runs)
 			if err == nil && options.Records != nil {
 				err = options.Records(records)
 			}
@@ -100,22 +110,4 @@ func Run(ctx context.Context, backend ensemble.Backend, job Job, options Options
 	summary := tally.Summary()
 	summary.Partial = summary.Partial && err != nil
 	return summary, err
-}
-
-// cued is an engine whose runs begin at a plan's cues.
-type cued struct {
-	engine.Engine
-	guide *guide
-}
-
-func cuedBackend(backend ensemble.Backend, g *guide) ensemble.Backend {
-	return engine.BackendOf(cued{engine.Of(backend), g})
-}
-
-// Check comes before Relax with the same task, so it is the place to change the task's model.
-// Sharing the source lets the probe have a trained matrix without training it again.
-func (c cued) Check(task *engine.Task) error {
-	m, p := task.Model, c.guide.plan
-	m.Source, m.Starter, m.Guide, m.Orders = p.model.Source, p.cue, c.guide, p.Starts
-	return c.Engine.Check(task)
 }

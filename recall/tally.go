@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/stats"
 	"github.com/gpusim/gpusim/internal/numeric/theory"
 	"github.com/gpusim/gpusim/network"
@@ -116,7 +115,7 @@ func one(b bool) int64 {
 
 // repeats reports whether the starts that share a target are one run, as they are when the cue
 // leaves nothing to chance and neither does the update.
-func (p *plan) repeats(m0 float64) bool { return math.Abs(m0) == 1 && p.model.Update != model.Random }
+func (p *plan) repeats(m0 float64) bool { return math.Abs(m0) == 1 && !p.ensemble.Ending.Random() }
 
 // sameTargets reports whether all replicas have one matrix and the same targets. Only an even
 // mixture needs the replica's coin.

@@ -91,32 +91,61 @@ func TestImportsPointDownTheTableOfPackages(t *testing.T) {
 	}
 }
 
+// leaks returns the names from internal packages that a file exports.
+func leaks(file *ast.File) (names []string) {
+	internal := map[string]bool{} // by the names under which the file imports them
+	for _, spec := range file.Imports {
+		if name := strings.Trim(spec.Path.Value, `"`); spec.Name != nil {
+			internal[spec.Name.Name] = strings.Contains(name, "/internal/")
+		} else {
+			internal[path.Base(name)] = strings.Contains(name, "/internal/")
+		}
+	}
+	var visit func(ast.Node) bool
+	visit = func(node ast.Node) bool {
+		switch n := node.(type) {
+		case *ast.FuncDecl:
+			if n.Recv == nil || hasOnlyExportedNames(n.Recv.List[0].Type) {
+				ast.Inspect(n.Type, visit)
+			}
+			return false
+		case *ast.ValueSpec: // a value, such as an error, may come from anywhere
+			return false
+		case *ast.SelectorExpr:
+			if from, ok := n.X.(*ast.Ident); ok && internal[from.Name] {
+				names = append(names, from.Name+"."+n.Sel.Name)
+			}
+		}
+		return true
+	}
+	ast.FileExports(file)
+	ast.Inspect(file, visit)
+	return names
+}
+
 func TestTheLibraryExportsNoInternalType(t *testing.T) {
 	_, library := documented(t)
 	packages := sources(t)
 	for _, name := range library {
 		for _, file := range packages[name] {
-			imports := ownImports(file)
-			var visit func(ast.Node) bool
-			visit = func(node ast.Node) bool {
-				switch n := node.(type) {
-				case *ast.FuncDecl:
-					if n.Recv == nil || hasOnlyExportedNames(n.Recv.List[0].Type) {
-						ast.Inspect(n.Type, visit)
-					}
-					return false
-				case *ast.ValueSpec: // a value, such as an error, may come from anywhere
-					return false
-				case *ast.SelectorExpr:
-					if from, ok := n.X.(*ast.Ident); ok && slices.Contains(imports, "internal/"+from.Name) {
-						t.Errorf("the API of %s names %s.%s", name, from, n.Sel)
-					}
-				}
-				return true
+			if names := leaks(file); names != nil {
+				t.Errorf("the API of %s names %v", name, names)
 			}
-			ast.FileExports(file)
-			ast.Inspect(file, visit)
 		}
+	}
+}
+
+func TestLeaksAreFoundAtAnyDepthAndUnderAnyName(t *testing.T) {
+	file, err := parser.ParseFile(token.NewFileSet(), "", `package p
+import ("m/internal/a/b/deep"; other "m/internal/c"; "m/public")
+type T struct { A deep.A; b deep.B; C public.C }
+func F(other.D) {}
+func g(other.E) {}`, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := leaks(file); !slices.Equal(got, []string{"deep.A", "other.D"}) {
+		t.Errorf("found %v", got)
 	}
 }
 

@@ -57,7 +57,7 @@ func TestMisuseIsRefused(t *testing.T) {
 	ptx := kernels.PTX("generate")
 	launch := func(shape Shape, args int) func(Context, Stream) error {
 		return func(c Context, s Stream) error {
-			s.Launch(must(c.Kernel(ptx, "set_gates")), shape, make([]uint64, args)...)
+			s.Launch(must(c.Kernel(ptx, "set_cuts")), shape, make([]uint64, args)...)
 			return s.Wait()
 		}
 	}
@@ -76,8 +76,8 @@ func TestMisuseIsRefused(t *testing.T) {
 		{"a missing parameter", "takes 5 parameters", launch(Shape{1, 32, 0}, 4)},
 		{"a null pointer", "ILLEGAL_ADDRESS", launch(Shape{1, 32, 60 << 10}, 5)},
 		{"an unknown kernel", "NOT_FOUND", load("", "", "absent")},
-		{"a narrow parameter", "must be a .u64", load(".u64 dilute_param_3", ".u32 dilute_param_3", "set_gates")},
-		{"a newer ISA", "8.2 or older", load(".version 8.2", ".version 8.3", "set_gates")},
+		{"a narrow parameter", "must be a .u64", load(".u64 dilute_param_3", ".u32 dilute_param_3", "set_cuts")},
+		{"a newer ISA", "8.2 or older", load(".version 8.2", ".version 8.3", "set_cuts")},
 		{"a copy past the end", "INVALID_VALUE", func(c Context, s Stream) error {
 			s.Upload(must(c.Alloc(8)), must(c.Pin(2)))
 			return s.Wait()

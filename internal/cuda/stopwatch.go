@@ -2,7 +2,6 @@ package cuda
 
 import (
 	"cmp"
-	gocontext "context"
 	"slices"
 	"sync"
 )
@@ -40,17 +39,4 @@ func (w *Stopwatch) add(device Context, intervals []interval) {
 		w.busy[device] += max(0, i.end-max(i.start, reached))
 		reached = max(reached, i.end)
 	}
-}
-
-type stopwatchKey struct{}
-
-// WithStopwatch asks that the work done under the returned context be timed.
-func WithStopwatch(ctx gocontext.Context, w *Stopwatch) gocontext.Context {
-	return gocontext.WithValue(ctx, stopwatchKey{}, w)
-}
-
-// StopwatchFor returns the context's stopwatch, or nil.
-func StopwatchFor(ctx gocontext.Context) *Stopwatch {
-	w, _ := ctx.Value(stopwatchKey{}).(*Stopwatch)
-	return w
 }

@@ -8,7 +8,8 @@ import (
 	"fmt"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/cuda"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/store/runset"
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
@@ -17,6 +18,8 @@ import (
 type Engine interface {
 	// Name is as in ensemble.Backend.
 	Name() string
+	// Threads returns the number of host threads that the engine may use.
+	Threads() int
 	// Check refuses, without doing any work, a task that the engine cannot hold.
 	Check(task *Task) error
 	// Relax takes runs from the queue, as many at a time as suit it, and puts their records back in
@@ -30,9 +33,11 @@ type Device interface {
 	Engine
 	// Inspect returns one run's network as the first device holds it, and its start followed by its
 	// next steps states.
-	Inspect(ctx context.Context, task *Task, replica, start int64, steps int) (*model.Gates, []uint64, error)
+	Inspect(ctx context.Context, task *Task, replica, start int64, steps int) (family.Network, []uint64, error)
 	// Simulated reports whether a device is the tests' simulator, whose speed says nothing of a GPU's.
 	Simulated() bool
+	// Time has the kernels of later jobs timed by a stopwatch, or by none.
+	Time(watch *cuda.Stopwatch)
 }
 
 // Backend makes an ensemble.Backend of an Engine.
@@ -55,6 +60,8 @@ func Of(backend ensemble.Backend) Engine {
 type foreign string
 
 func (f foreign) Name() string { return string(f) }
+
+func (foreign) Threads() int { return 1 }
 
 func (f foreign) Check(*Task) error {
 	return fault.Input("the back end %s cannot do this: use one as the package cpu or gpu returns it", string(f))
@@ -85,6 +92,11 @@ func (b Backend) Relax(ctx context.Context, job ensemble.Job, options ensemble.O
 	if err != nil {
 		return ensemble.Summary{}, err
 	}
+	return Run(ctx, b.e, task, options)
+}
+
+// Run is ensemble.Backend.Relax for a task that the engine has checked.
+func Run(ctx context.Context, e Engine, task *Task, options ensemble.Options) (ensemble.Summary, error) {
 	wanted, err := runset.Select(options.Only, task.Runs())
 	if err != nil {
 		return ensemble.Summary{}, err
@@ -92,7 +104,7 @@ func (b Backend) Relax(ctx context.Context, job ensemble.Job, options ensemble.O
 	work, stop := context.WithCancel(ctx)
 	defer stop()
 	queue := newQueue(work, stop, task, wanted, options)
-	err = b.e.Relax(work, task, queue)
+	err = e.Relax(work, task, queue)
 	summary, sinkErr := queue.close()
 	switch {
 	case sinkErr != nil && !errors.Is(err, fault.ErrUntrusted):
@@ -100,7 +112,7 @@ func (b Backend) Relax(ctx context.Context, job ensemble.Job, options ensemble.O
 	case summary.Partial && err == nil && ctx.Err() != nil:
 		return summary, ctx.Err()
 	case summary.Partial && err == nil:
-		return summary, fmt.Errorf("%s returned %d of %d runs", b.Name(), summary.Runs, wanted.Len())
+		return summary, fmt.Errorf("%s returned %d of %d runs", e.Name(), summary.Runs, wanted.Len())
 	}
 	return summary, err
 }

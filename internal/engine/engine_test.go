@@ -72,6 +72,7 @@ type replay struct {
 	lose    bool
 }
 
+func (replay) Threads() int             { return 1 }
 func (replay) Name() string             { return "replay" }
 func (replay) Check(*engine.Task) error { return nil }
 

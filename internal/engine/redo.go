@@ -36,20 +36,18 @@ func Difference(r, other ensemble.Record) string {
 	if r.Observed != nil && other.Observed != nil {
 		a, b = *r.Observed, *other.Observed
 	}
-	return cmp.Or(
+	first := cmp.Or(
 		differ("replica", r.Replica, other.Replica),
 		differ("start", r.Start, other.Start),
 		differ("censored", r.Censored, other.Censored),
 		differ("transient", r.Transient, other.Transient),
 		differ("period", r.Period, other.Period),
 		differ("observed", r.Observed != nil, other.Observed != nil),
-		differ("flips", a.Flips, b.Flips),
-		differ("activity", a.Activity, b.Activity),
-		differ("overlap", a.Overlap, b.Overlap),
-		differ("energy", a.Energy, b.Energy),
-		differ("attractor", a.Attractor, b.Attractor),
-		differ("outputs", a.Outputs, b.Outputs),
 	)
+	for _, o := range Observers {
+		first = cmp.Or(first, differ(o.Name, *o.InRecord(&a), *o.InRecord(&b)))
+	}
+	return cmp.Or(first, differ("attractor", a.Attractor, b.Attractor), differ("outputs", a.Outputs, b.Outputs))
 }
 
 func differ[T comparable](name string, a, b T) string {

@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/numeric/stats"
 )
 
@@ -15,11 +15,8 @@ const (
 	period
 	logTransient
 	logPeriod
-	flips
-	activity
-	overlap
-	energy
-	quantities
+	firstObserver // and then the others
+	quantities    = firstObserver + len(Observers)
 )
 
 // The binary places of logarithms, which are below 64, and of observations, which are at most 1.
@@ -66,8 +63,9 @@ type tallies struct {
 	// clustered says that runs come in correlated groups, one for each network.
 	clustered bool
 	// identical says that all runs are copies of one, whose scatter tells nothing.
-	identical    bool
-	energyPlaces int
+	identical bool
+	regimes   bool
+	places    [len(Observers)]int
 
 	mu   sync.Mutex
 	idle []*tally
@@ -75,14 +73,22 @@ type tallies struct {
 }
 
 func newTallies(task *Task) *tallies {
-	_, exponent := math.Frexp(min(task.Model.EnergyBound(), math.MaxFloat64))
-	return &tallies{
-		task:         task,
-		clustered:    task.Starts > 1 && task.Replicas > 1 && !task.Model.Shared,
-		identical:    task.From.Len() > 0 && task.Model.Update != model.Random && (task.Replicas == 1 || task.Model.Shared),
-		energyPlaces: sharePlaces - exponent,
-		open:         map[int64]*cluster{},
+	traits := task.Family.Traits()
+	ts := &tallies{
+		task:      task,
+		clustered: task.Starts > 1 && task.Replicas > 1 && !task.Model.Shared,
+		identical: task.From.Len() > 0 && !task.Ending.Random() && (task.Replicas == 1 || task.Model.Shared),
+		regimes:   traits.Regimes,
+		open:      map[int64]*cluster{},
 	}
+	// The Liapunov function may reach twice the bound, for which the three spare bits leave room.
+	_, exponent := math.Frexp(min(traits.EnergyBound, math.MaxFloat64))
+	for k, o := range Observers {
+		if ts.places[k] = sharePlaces; o.Sums == family.FieldSums {
+			ts.places[k] -= exponent
+		}
+	}
+	return ts
 }
 
 func (ts *tallies) borrow() *tally {
@@ -101,7 +107,7 @@ func (ts *tallies) borrow() *tally {
 func (ts *tallies) add(records []ensemble.Record) {
 	t := ts.borrow()
 	t.runs += int64(len(records))
-	if ts.task.Model.Inhibition != nil {
+	if ts.regimes {
 		countRegimes(&t.regimes, records)
 	}
 	for i := range records {
@@ -139,11 +145,10 @@ func (ts *tallies) sum(records []ensemble.Record) cluster {
 			c.groups[logTransient].Add(fixedLog(1 + r.Transient))
 			c.groups[logPeriod].Add(fixedLog(r.Period))
 		}
-		if o := r.Observed; o != nil {
-			c.groups[flips].Add(fixed(o.Flips, sharePlaces))
-			c.groups[activity].Add(fixed(o.Activity, sharePlaces))
-			c.groups[overlap].Add(fixed(o.Overlap, sharePlaces))
-			c.groups[energy].Add(fixed(o.Energy, ts.energyPlaces))
+		if r.Observed != nil {
+			for _, k := range ts.task.observers {
+				c.groups[firstObserver+k].Add(fixed(*Observers[k].InRecord(r.Observed), ts.places[k]))
+			}
 		}
 	}
 	return c
@@ -190,21 +195,15 @@ func (ts *tallies) summary() ensemble.Summary {
 	for _, c := range ts.open {
 		total.addCluster(c)
 	}
-	observed := func(o ensemble.Observe, q, places int) ensemble.Estimate {
-		if ts.task.Observe&o == 0 {
-			return ensemble.Estimate{Mean: math.NaN(), SE: math.NaN()}
-		}
-		return ts.estimate(&total, q, places)
-	}
-	return ensemble.Summary{
+	s := ensemble.Summary{
 		Runs: total.runs, Censored: total.censored, Partial: total.runs < ts.task.Runs(), Regimes: total.regimes,
 		Transient: ts.lengths(&total, transient, logTransient, 1),
 		Period:    ts.lengths(&total, period, logPeriod, 0),
-		Flips:     observed(ensemble.Flips, flips, sharePlaces),
-		Activity:  observed(ensemble.Activity, activity, sharePlaces),
-		Overlap:   observed(ensemble.Overlap, overlap, sharePlaces),
-		Energy:    observed(ensemble.Energy, energy, ts.energyPlaces),
 	}
+	for k, o := range Observers { // one that was not asked for has no values, and so is NaN
+		*o.InSummary(&s) = ts.estimate(&total, firstObserver+k, ts.places[k])
+	}
+	return s
 }
 
 func (ts *tallies) estimate(total *tally, q, places int) ensemble.Estimate {

@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/numeric/state"
@@ -12,11 +12,16 @@ import (
 	"github.com/gpusim/gpusim/network"
 )
 
-// Task is a checked Job, as an Engine receives it. Its defaults are written out. Runs are numbered
-// replica·Starts + start.
+// Task is a checked Job, as an Engine receives it: a family, an ending, and a protocol that holds
+// what its observers need. Its defaults are written out, and it does not change once an engine has it.
 type Task struct {
 	ensemble.Job
-	Model *model.Model
+	Model    *model.Model
+	Family   family.Family
+	Ending   family.Ending
+	Protocol family.Protocol
+
+	observers []int // the indices in Observers of those that are asked for
 }
 
 // The limits of a job. Starts are rows of the random stream, and the others keep sums in range.
@@ -26,13 +31,25 @@ const (
 	maxSteps  = 1e14
 )
 
+// Resolve checks a spec.
+func Resolve(spec network.Spec) (*family.Ensemble, error) {
+	e, err := spec.Resolve()
+	return family.Of(e), err
+}
+
 // NewTask checks a job.
 func NewTask(job ensemble.Job) (*Task, error) {
-	job.Starts, job.MaxSteps = cmp.Or(job.Starts, 1), cmp.Or(job.MaxSteps, ensemble.DefaultMaxSteps)
-	m, err := model.Of(job.Spec)
-	switch {
-	case err != nil:
+	e, err := Resolve(job.Spec)
+	if err != nil {
 		return nil, err
+	}
+	return TaskOf(job, e)
+}
+
+// TaskOf checks a job whose spec has been resolved.
+func TaskOf(job ensemble.Job, e *family.Ensemble) (*Task, error) {
+	job.Starts, job.MaxSteps = cmp.Or(job.Starts, 1), cmp.Or(job.MaxSteps, ensemble.DefaultMaxSteps)
+	switch {
 	case job.Replicas < 1 || job.Replicas > philox.MaxReplicas:
 		return nil, fault.Input("{Replicas} is %d: it must be from 1 to 2^40", job.Replicas)
 	case job.Starts < 1 || job.Starts > maxStarts:
@@ -41,76 +58,28 @@ func NewTask(job ensemble.Job) (*Task, error) {
 		return nil, fault.Input("{Replicas} times {Starts} is over 1e15 runs: lower one of them")
 	case job.MaxSteps < 1 || job.MaxSteps > maxSteps:
 		return nil, fault.Input("{MaxSteps} is %d: it must be from 1 to 1e14", job.MaxSteps)
-	case job.From.Len() != 0 && job.From.Len() != m.N:
-		return nil, fault.Input("{From} has %d digits for %d neurons: give one for each", job.From.Len(), m.N)
+	case job.From.Len() != 0 && job.From.Len() != e.Model.N:
+		return nil, fault.Input("{From} has %d digits for %d neurons: give one for each", job.From.Len(), e.Model.N)
 	}
-	if err := observeInhibited(&job, m); err != nil {
-		return nil, err
-	}
+	t := &Task{Job: job, Model: e.Model, Family: e.Family, Ending: e.Ending, Protocol: e.Protocol()}
+	p := &t.Protocol
+	p.Starts, p.MaxSteps = job.Starts, job.MaxSteps
+	p.WindowEnd = min(job.MaxSteps, e.Family.Traits().Window)
+	p.WindowFirst = p.WindowEnd / 2
 	if from := job.From.Words(); len(from) > 0 {
-		m.Starter = func(dst state.Bits, _, _ int64) { copy(dst, from) }
+		p.Starter = func(dst state.Bits, _, _ int64) { copy(dst, from) }
 	}
-	return &Task{Job: job, Model: m}, nil
+	return t, t.chooseObservers()
 }
 
 // Runs returns the number of runs.
 func (t *Task) Runs() int64 { return t.Replicas * t.Starts }
 
-// Space returns the state space in which cycles are sought.
-func (t *Task) Space() cycle.Space { return cycle.Space{N: t.Model.N, Mirror: t.Model.Mirror()} }
-
-// Record returns a run's record. The lap holds the sums over its cycle or its Window, or is nil
-// if nothing is observed.
-func (t *Task) Record(replica, start int64, result cycle.Result, lap *model.Lap) ensemble.Record {
-	r := ensemble.Record{Replica: replica, Start: start, Transient: result.Transient, Period: result.Period, Censored: result.Censored}
-	if lap != nil {
-		r.Observed = t.observed(lap, result.Censored)
+// Record returns a run's record.
+func (t *Task) Record(replica, start int64, o family.Outcome) ensemble.Record {
+	r := ensemble.Record{Replica: replica, Start: start, Transient: o.Transient, Period: o.Period, Censored: o.Censored}
+	if o.Means != nil {
+		r.Observed = t.observe(o)
 	}
 	return r
-}
-
-func (t *Task) observed(lap *model.Lap, censored bool) *ensemble.Observed {
-	var o ensemble.Observed
-	flips, activity, overlap := lap.Means(t.Model)
-	if t.Observe&ensemble.Flips != 0 {
-		o.Flips = flips
-	}
-	if t.Observe&ensemble.Activity != 0 {
-		o.Activity = activity
-	}
-	if t.Observe&ensemble.Overlap != 0 {
-		o.Overlap = overlap
-	}
-	if t.Observe&ensemble.Energy != 0 {
-		o.Energy = lap.Energy(t.Model)
-	}
-	if t.Observe&ensemble.Attractor != 0 && !censored {
-		o.Attractor = network.StateOf(t.Model.N, lap.Least)
-	}
-	return &o
-}
-
-// windowEnd bounds what a back end spends if it has to replay a censored run. The activity settles
-// within tens of steps, and its mean over a thousand varies far less than networks do.
-const windowEnd = 2000
-
-// Window returns the steps, from first up to end, over which a censored run is observed. It is
-// empty unless the networks are sparse inhibited ones.
-func (t *Task) Window() (first, end int64) {
-	if t.Model.Inhibition == nil {
-		return 0, 0
-	}
-	end = min(t.MaxSteps, windowEnd)
-	return end / 2, end
-}
-
-// observeInhibited adds the activity, which the regimes need, to a sparse job's observations.
-func observeInhibited(job *ensemble.Job, m *model.Model) error {
-	if m.Inhibition == nil {
-		return nil
-	}
-	if job.Observe |= ensemble.Activity; job.Observe&ensemble.Energy != 0 {
-		return fault.Input("{Observe} energy has no meaning for a sparse inhibited network: leave it out")
-	}
-	return nil
 }

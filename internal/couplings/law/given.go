@@ -6,7 +6,6 @@ import (
 
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/couplings/quantise"
-	"github.com/gpusim/gpusim/internal/simd"
 )
 
 // Given is a user's matrix, which all replicas share.
@@ -55,4 +54,4 @@ func (g *Given) Plain(ctx context.Context, dst *matrix.Matrix, _ int64) error {
 }
 
 // Filler implements Source.
-func (g *Given) Filler(simd.Tier) Filler { return g.Plain }
+func (g *Given) Filler(Host) Filler { return g.Plain }

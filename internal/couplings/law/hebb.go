@@ -64,7 +64,8 @@ func (h hebb) Plain(ctx context.Context, dst *matrix.Matrix, replica int64) erro
 }
 
 // Filler implements Source. An entry is P less twice the patterns in which its neurons disagree.
-func (h hebb) Filler(tier simd.Tier) Filler {
+func (h hebb) Filler(host Host) Filler {
+	tier := host.Tier
 	n := h.patterns.N
 	agreed := slices.Repeat([]int16{int16(h.patterns.Count)}, n)
 	fill := func(ctx context.Context, dst *matrix.Matrix, replica int64) error {

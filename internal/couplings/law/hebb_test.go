@@ -20,7 +20,7 @@ func TestHebbFillerEqualsTheDefinition(t *testing.T) {
 			t.Fatalf("%+v: %v", c, err)
 		}
 		for _, tier := range simd.Tiers() {
-			fill := source.Filler(tier)
+			fill := source.Filler(Host{Tier: tier})
 			if fill(t.Context(), got, 5) != nil || fill(t.Context(), got, 6) != nil || !slices.Equal(got.Narrow, want.Narrow) {
 				t.Errorf("%+v: %v differs", c, tier)
 			}

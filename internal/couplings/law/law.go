@@ -3,6 +3,7 @@ package law
 
 import (
 	"context"
+	"slices"
 
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
@@ -39,7 +40,16 @@ type Source interface {
 	// Plain writes a replica's matrix by the law's definition, for the reference.
 	Plain(ctx context.Context, dst *matrix.Matrix, replica int64) error
 	// Filler returns a fast equal of Plain for use by one goroutine.
-	Filler(tier simd.Tier) Filler
+	Filler(host Host) Filler
+}
+
+// Host is the part of a machine that some work may use.
+type Host struct {
+	Tier simd.Tier
+	// Threads bounds the threads that share the work on one network. Zero means one.
+	Threads int
+	// Trained, if set, is told of rows as they are trained. Calls may be concurrent.
+	Trained func(rows int64)
 }
 
 // Filler overwrites dst, whose padding is zero, with a replica's matrix.
@@ -49,6 +59,11 @@ type Filler func(ctx context.Context, dst *matrix.Matrix, replica int64) error
 type Law struct {
 	Name string
 	New  func(Params) (Source, error)
+}
+
+// Named returns the law of a name in Table.
+func Named(name string) Law {
+	return Table[slices.IndexFunc(Table, func(l Law) bool { return l.Name == name })]
 }
 
 // Table lists the laws, the default first.

@@ -62,19 +62,19 @@ func (m *margin) Traits() Traits { return Traits{Shared: m.patterns.Given != nil
 // Unit implements Source.
 func (m *margin) Unit(int) float64 { return 1.0 / learn.Norm }
 
-func (m *margin) train(ctx context.Context, tier simd.Tier, dst *matrix.Matrix, replica int64) (learn.Shortfall, error) {
+func (m *margin) train(ctx context.Context, host Host, dst *matrix.Matrix, replica int64) (learn.Shortfall, error) {
 	if learn.Bytes(dst.N, m.patterns.Count) > soloBytes {
 		m.solo.Lock()
 		defer m.solo.Unlock()
 	} else {
-		ctx = machine.WithThreads(ctx, 1)
+		host.Threads = 1
 	}
-	return learn.Train(ctx, tier, dst, m.patterns.All(replica), m.kappas)
+	return learn.Train(ctx, host.Tier, host.Threads, dst, m.patterns.All(replica), m.kappas, host.Trained)
 }
 
 // Plain implements Source.
 func (m *margin) Plain(ctx context.Context, dst *matrix.Matrix, replica int64) error {
-	short, err := m.train(ctx, simd.Portable, dst, replica)
+	short, err := m.train(ctx, Host{Tier: simd.Portable, Threads: machine.Threads()}, dst, replica)
 	if err == nil {
 		learn.Report(ctx, m.patterns, replica, short)
 	}
@@ -96,14 +96,14 @@ func (m *margin) slot(replica int64) *trained {
 }
 
 // Filler implements Source.
-func (m *margin) Filler(tier simd.Tier) Filler {
+func (m *margin) Filler(host Host) Filler {
 	return func(ctx context.Context, dst *matrix.Matrix, replica int64) error {
 		t := m.slot(replica)
 		t.Lock()
 		defer t.Unlock()
 		if t.j == nil {
 			j := matrix.New(dst.N, false)
-			short, err := m.train(ctx, tier, j, replica)
+			short, err := m.train(ctx, host, j, replica)
 			if err != nil {
 				return err
 			}

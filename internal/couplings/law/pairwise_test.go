@@ -19,7 +19,7 @@ func draw(t *testing.T, name string, p Params, replica int64) (*matrix.Matrix, f
 		t.Fatal(err)
 	}
 	m, tiers := matrix.New(p.N, false), simd.Tiers()
-	if err := source.Filler(tiers[len(tiers)-1])(t.Context(), m, replica); err != nil {
+	if err := source.Filler(Host{Tier: tiers[len(tiers)-1]})(t.Context(), m, replica); err != nil {
 		t.Fatal(err)
 	}
 	return m, source.Unit(0)
@@ -36,7 +36,7 @@ func TestFillersEqualTheDefinition(t *testing.T) {
 					t.Fatal(err)
 				}
 				for _, tier := range simd.Tiers() {
-					fill := source.Filler(tier)
+					fill := source.Filler(Host{Tier: tier})
 					for _, r := range []int64{0, replica} {
 						if err := fill(t.Context(), got, r); err != nil {
 							t.Fatal(err)

@@ -6,7 +6,6 @@ import (
 	"github.com/gpusim/gpusim/internal/couplings/links"
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/numeric/state"
-	"github.com/gpusim/gpusim/internal/simd"
 )
 
 // Sparse writes connections out as a full matrix, with the entry Present where there is one and
@@ -40,7 +39,8 @@ func (s *Sparse) Plain(ctx context.Context, dst *matrix.Matrix, replica int64) e
 }
 
 // Filler implements Source.
-func (s *Sparse) Filler(tier simd.Tier) Filler {
+func (s *Sparse) Filler(host Host) Filler {
+	tier := host.Tier
 	filler, drawn, targets := s.Wiring.Filler(tier), links.New(s.N), state.New(s.N)
 	return func(ctx context.Context, dst *matrix.Matrix, replica int64) error {
 		err := filler.Fill(ctx, drawn, replica)

@@ -22,7 +22,8 @@ type tiler struct {
 }
 
 // Filler implements Source.
-func (p *Pairwise) Filler(tier simd.Tier) Filler {
+func (p *Pairwise) Filler(host Host) Filler {
+	tier := host.Tier
 	tile := func() *simd.Tile { return (*simd.Tile)(matrix.Aligned[uint16](side * side)) }
 	t := &tiler{Pairwise: p, tier: tier, first: tile(), second: tile(), draws: tile()}
 	return diluted(t.fill, tier, p.N, p.Seed, p.DropBelow)

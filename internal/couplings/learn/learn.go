@@ -67,10 +67,10 @@ func signs(n int, states []state.Bits) []int16 {
 
 // Train overwrites the narrow matrix dst with couplings under which pattern μ has all its
 // stabilities at kappas[μ] or above, and positive. A row that cannot get there keeps about the best
-// margin that it can have, and is counted in the Shortfall.
-func Train(ctx context.Context, tier simd.Tier, dst *matrix.Matrix, patterns []state.Bits, kappas []float64) (Shortfall, error) {
+// margin that it can have, and is counted in the Shortfall. trained, if set, is told of each row.
+func Train(ctx context.Context, tier simd.Tier, threads int, dst *matrix.Matrix, patterns []state.Bits, kappas []float64, trained func(rows int64)) (Shortfall, error) {
 	l := newLesson(tier, dst.N, patterns, kappas)
-	err := machine.Share(ctx, l.count, l.count*l.n/64, func() func(int) {
+	err := machine.Share(ctx, threads, l.count, l.count*l.n/64, func() func(int) {
 		return func(mu int) {
 			for nu, other := range patterns {
 				l.gram[mu*l.depth+nu] = int32(pattern.Dot(l.n, patterns[mu], other))
@@ -81,10 +81,12 @@ func Train(ctx context.Context, tier simd.Tier, dst *matrix.Matrix, patterns []s
 		return Shortfall{}, err
 	}
 	rows := make([]Shortfall, l.n)
-	err = machine.Share(ctx, l.n, l.n*l.count, func() func(int) {
+	err = machine.Share(ctx, threads, l.n, l.n*l.count, func() func(int) {
 		r := newRow(l)
 		return func(i int) {
-			rows[i] = r.train(ctx, i)
+			if rows[i] = r.train(ctx, i); trained != nil {
+				trained(1)
+			}
 			for j, w := range r.rounded[:l.n] {
 				dst.Set(i, j, int64(w))
 			}

@@ -21,7 +21,7 @@ var best = slices.Max(simd.Tiers())
 func train(t testing.TB, tier simd.Tier, source pattern.Source, kappas ...float64) (*matrix.Matrix, Shortfall) {
 	t.Helper()
 	j := matrix.New(source.N, false)
-	short, err := Train(t.Context(), tier, j, source.All(0), slices.Repeat(kappas, source.Count)[:source.Count])
+	short, err := Train(t.Context(), tier, 2, j, source.All(0), slices.Repeat(kappas, source.Count)[:source.Count], nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -123,7 +123,7 @@ func TestTrainingStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	patterns := pattern.Source{N: 64, Count: 8}.All(0)
-	if _, err := Train(ctx, best, matrix.New(64, false), patterns, make([]float64, 8)); !errors.Is(err, context.Canceled) {
+	if _, err := Train(ctx, best, 2, matrix.New(64, false), patterns, make([]float64, 8), nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -136,7 +136,7 @@ func TestStabilitiesFollowTheDefinition(t *testing.T) {
 			j.Set(k/70, k%70, int64(k*7919%60001-30000))
 		}
 		j.Set(3, 3, j.At(3, 3)+1)
-		gammas, err := Stabilities(t.Context(), best, j, state.Bits{1 << 3, 0}, patterns)
+		gammas, err := Stabilities(t.Context(), best, 2, j, state.Bits{1 << 3, 0}, patterns)
 		j.Set(3, 3, j.At(3, 3)-1)
 		if err != nil {
 			t.Fatal(err)

@@ -18,7 +18,7 @@ import (
 //
 // which is eq. 1.3 with the rows normalised by eq. 1.4. It is zero for a row of zeros. J is w,
 // less the 1 that a tie rule has put on the diagonal of the kept neurons.
-func Stabilities(ctx context.Context, tier simd.Tier, w *matrix.Matrix, kept state.Bits, patterns []state.Bits) ([][]float64, error) {
+func Stabilities(ctx context.Context, tier simd.Tier, threads int, w *matrix.Matrix, kept state.Bits, patterns []state.Bits) ([][]float64, error) {
 	n, table := w.N, signs(w.N, patterns)
 	gammas := make([][]float64, len(patterns))
 	for mu := range gammas {
@@ -26,7 +26,7 @@ func Stabilities(ctx context.Context, tier simd.Tier, w *matrix.Matrix, kept sta
 	}
 	const band = 32 // rows transposed together, so that each line of the columns is read once
 	width := matrix.Padded(n)
-	err := machine.Share(ctx, width/band, band*n*len(patterns)/16, func() func(int) {
+	err := machine.Share(ctx, threads, width/band, band*n*len(patterns)/16, func() func(int) {
 		rows, fields := matrix.Aligned[int16](band*width), make([]int32, len(patterns))
 		return func(task int) {
 			first := task * band

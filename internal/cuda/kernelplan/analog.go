@@ -3,8 +3,8 @@ package kernelplan
 // analogVectors is the number of vectors that kernels/analog.cu keeps after its Progress.
 const analogVectors, progressWords = 11, 16
 
-// analog keeps the matrix in shared memory if that leaves room for a second block.
-func analog(w Work, sharedLimit int) Plan {
+// Analog returns the plan of analog neurons. It keeps the matrix in shared memory if that leaves room for a second block.
+func Analog(w Work, sharedLimit int) Plan {
 	p := common(w, "analog")
 	p.Threads, p.RunsPerSM, p.Spare = min((w.N+31)&^31, 256), 8, progressWords+analogVectors*p.Stride
 	bytes := 2 * w.N * p.Stride

@@ -15,15 +15,12 @@ const Tile = 16
 type Work struct {
 	N      int
 	Wide   bool
-	Analog bool
 	Update model.Update
-	// Inhibited marks a sparse network under global inhibition.
-	Inhibited bool
 	// Sharing is the number of runs that have one matrix.
 	Sharing int64
 }
 
-// Plan says how to launch a kernel that carries out orders.
+// Plan says how to launch a kernel that carries out commands.
 type Plan struct {
 	Module, Kernel string
 	Stride         int // N padded to the size of the matrix on the device
@@ -40,13 +37,9 @@ type Plan struct {
 
 var updateNames = map[model.Update]string{model.Parallel: "parallel", model.Sequential: "sequential", model.Random: "random"}
 
-// For returns the plan for a device whose blocks may have sharedLimit bytes of shared memory.
-func For(w Work, sharedLimit int) Plan {
+// Threshold returns the plan of threshold neurons, for a device whose blocks may have sharedLimit bytes of shared memory.
+func Threshold(w Work, sharedLimit int) Plan {
 	switch tiled := starts(w); {
-	case w.Inhibited:
-		return sparse(w)
-	case w.Analog:
-		return analog(w, sharedLimit)
 	case !w.Wide && w.N <= 64:
 		return warp(w)
 	case !w.Wide && w.N <= 256 && w.Update != model.Random:
@@ -83,12 +76,12 @@ func common(w Work, module string) Plan {
 	return p
 }
 
-// deskBytes is Desk::size in kernels/team.cuh.
-func deskBytes(n int) int { return 8 * ((3*state.Words(n) + 2) &^ 1) }
+// sharedRunBytes is SharedRun::size in kernels/block_loop.cuh.
+func sharedRunBytes(n int) int { return 8 * ((3*state.Words(n) + 2) &^ 1) }
 
 func block(w Work) Plan {
 	p := common(w, "block")
-	p.Threads, p.Shared, p.RunsPerSM = p.Stride, deskBytes(w.N), 16
+	p.Threads, p.Shared, p.RunsPerSM = p.Stride, sharedRunBytes(w.N), 16
 	if w.Update == model.Sequential {
 		p.Shared += p.Stride / 8
 		p.StepCycles *= 4
@@ -106,7 +99,7 @@ func global(w Work) Plan {
 		strips = p.Stride / 2
 	}
 	p.Threads = min((strips+31)&^31, 512)
-	p.Shared, p.RunsPerSM = deskBytes(w.N)+flipListBytes, min(16, 1024/p.Threads)
+	p.Shared, p.RunsPerSM = sharedRunBytes(w.N)+flipListBytes, min(16, 1024/p.Threads)
 	p.StepCycles *= 4             // memory, not arithmetic, sets the pace
 	if w.Update == model.Random { // each flip takes a search, and waits for its column
 		p.StepCycles = 2*p.StepCycles + 64*int64(p.Stride)
@@ -118,7 +111,7 @@ func global(w Work) Plan {
 func starts(w Work) Plan {
 	const stageBytes = 128 * 4 * Tile
 	p := common(w, "starts")
-	p.Threads, p.Shared = 32*Tile, Tile*deskBytes(w.N)+stageBytes
+	p.Threads, p.Shared = 32*Tile, Tile*sharedRunBytes(w.N)+stageBytes
 	p.RunsPerBlock, p.RunsPerSM = Tile, 2*Tile
 	return p
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Stepper advances one network on the host.
@@ -32,6 +33,9 @@ const TrailBytes = 256 << 10
 
 // Host follows runs, one at a time, with a Stepper.
 type Host struct {
+	// Meter, if set, counts the steps.
+	Meter machine.Meter
+
 	ctx     context.Context
 	stepper Stepper
 	space   Space
@@ -64,8 +68,10 @@ func (h *Host) Run() (Result, error) { return h.Finish(h.trail) }
 
 // Finish follows to its end a run that a trail has not yet decided.
 func (h *Host) Finish(t *Trail) (Result, error) {
-	for !t.Full() {
-		h.stepper.Steps(t.Extend(h.pace.Next(t.Steps())))
+	for h.Meter.Reset(); !t.Full(); {
+		before := t.Steps()
+		h.stepper.Steps(t.Extend(h.pace.Next(before)))
+		h.Meter.Add(t.Steps() - before)
 		if err := h.ctx.Err(); err != nil {
 			return Result{}, err
 		}
@@ -81,6 +87,7 @@ func (h *Host) advance(buffer []uint64, from state.Bits, steps int) ([]uint64, e
 	buffer = buffer[:(steps+1)*h.words]
 	copy(buffer, from)
 	h.stepper.Steps(buffer)
+	h.Meter.Add(steps)
 	return buffer, h.ctx.Err()
 }
 

@@ -10,8 +10,9 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/analog"
-	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/network"
@@ -29,17 +30,17 @@ func vector(values ...float64) tensor.Tensor {
 // load returns a replica's map on the best tier, and its first start.
 func load(tb testing.TB, spec network.Spec, replica int64) (*analog.Map, state.Bits) {
 	tb.Helper()
-	m, err := model.Of(spec)
+	e, err := engine.Resolve(spec)
 	if err != nil {
 		tb.Fatal(err)
 	}
 	tier := slices.Max(simd.Tiers())
-	j, err := m.Couplings(tb.Context(), replica, tier)
-	f, start := analog.NewMap(m, tier), state.New(m.N)
-	if err = errors.Join(err, f.Load(tb.Context(), j)); err != nil {
+	net, err := family.Build(tb.Context(), e.Family.Tuned(family.Host{Tier: tier}), new(e.Protocol()), replica)
+	f, start := e.Family.(*analog.Family).NewMap(tier), state.New(e.Model.N)
+	if err = errors.Join(err, f.LoadNetwork(tb.Context(), net)); err != nil {
 		tb.Fatal(err)
 	}
-	m.Start(start, replica, 0)
+	e.Model.Start(start, replica, 0)
 	return f, start
 }
 

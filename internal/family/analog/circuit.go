@@ -79,7 +79,7 @@ func (c *Circuit) attempt(h float64) float64 {
 	c.combine(errorWeights, h)
 	// Near the origin the error is relative, since a small start may grow.
 	size := max(floats.Norm(c.x, math.Inf(1)), floats.Norm(c.trial, math.Inf(1)), 1e-100)
-	return floats.Norm(c.by, math.Inf(1)) / (localShare * c.f.model.Analog.Tolerance * min(size, 1))
+	return floats.Norm(c.by, math.Inf(1)) / (localShare * c.f.neurons.Tolerance * min(size, 1))
 }
 
 // Advance integrates over a time, and writes the state at its end to dst.

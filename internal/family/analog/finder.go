@@ -7,6 +7,7 @@ import (
 	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Result is the outcome of one run.
@@ -18,6 +19,8 @@ type Result struct {
 	Unresolved bool
 	// State lies on the cycle. It is valid until its maker's next use.
 	State []float64
+	// Time is the step at which the orbit has that state.
+	Time int64
 }
 
 // The constants of the method, which kernels/analog.cu repeats.
@@ -59,6 +62,7 @@ type Finder struct {
 	kick      []float64
 	pollMask  int64
 	err       error
+	meter     machine.Meter
 
 	time             int64
 	x, last, earlier []float64 // the states at time, time − 1 and time − 2
@@ -74,7 +78,7 @@ type Finder struct {
 
 // NewFinder returns a finder that gives up on an orbit after maxSteps.
 func NewFinder(ctx context.Context, f *Map, maxSteps int64) *Finder {
-	r := &Finder{ctx: ctx, f: f, maxSteps: maxSteps, tolerance: f.model.Analog.Tolerance, kick: Kick(f.model)}
+	r := &Finder{ctx: ctx, f: f, maxSteps: maxSteps, tolerance: f.neurons.Tolerance, kick: Kick(f.model)}
 	for _, x := range []*[]float64{&r.x, &r.last, &r.earlier, &r.twin, &r.spare, &r.start, &r.anchor, &r.base, &r.lapStart, &r.near} {
 		*x = f.NewState()
 	}
@@ -86,6 +90,7 @@ func NewFinder(ctx context.Context, f *Map, maxSteps int64) *Finder {
 
 // Run follows the orbit from a start.
 func (r *Finder) Run(start state.Bits) (Result, error) {
+	r.meter.Reset()
 	r.f.Start(r.start, start)
 	lap := r.search()
 	if lap == 0 {
@@ -98,7 +103,7 @@ func (r *Finder) Run(start state.Bits) (Result, error) {
 	if r.err != nil || transient+period > r.maxSteps {
 		return Result{Unresolved: true}, r.err
 	}
-	return Result{Transient: transient, Period: period, State: r.base}, nil
+	return Result{Transient: transient, Period: period, State: r.base, Time: confirmedAt}, nil
 }
 
 // Distance measures as the tolerance does.
@@ -109,6 +114,7 @@ func (r *Finder) advance() bool {
 	r.f.Step(r.earlier, r.x)
 	r.x, r.last, r.earlier = r.earlier, r.x, r.last
 	if r.time++; r.time&r.pollMask == 0 {
+		r.meter.Add(int(r.pollMask) + 1)
 		r.err = r.ctx.Err()
 	}
 	return r.err == nil

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
@@ -17,8 +18,9 @@ import (
 
 // Map is eq. 4 on one network at a time, for one goroutine.
 type Map struct {
-	model *model.Model
-	tier  simd.Tier
+	model   *model.Model
+	neurons *Neurons
+	tier    simd.Tier
 
 	// One of these holds the couplings.
 	panels *simd.Panels
@@ -30,15 +32,16 @@ type Map struct {
 }
 
 // NewMap returns a map that uses a tier's kernels. Load gives it a network.
-func NewMap(m *model.Model, tier simd.Tier) *Map {
-	f := NewReference(m)
+func (fam *Family) NewMap(tier simd.Tier) *Map {
+	m, f := fam.model, fam.NewReference()
 	f.tier, f.panels = tier, tier.NewPanels(m.N, m.Wide)
 	return f
 }
 
 // NewReference returns a map that sums each field as the definition reads, from the matrix as it is.
-func NewReference(m *model.Model) *Map {
-	f := &Map{model: m}
+func (fam *Family) NewReference() *Map {
+	m := fam.model
+	f := &Map{model: m, neurons: fam.Neurons}
 	f.units, f.resistances, f.scale, f.offset = f.NewState(), f.NewState(), f.NewState(), f.NewState()
 	for i := range m.N {
 		f.units[i] = m.Source.Unit(i)
@@ -46,8 +49,10 @@ func NewReference(m *model.Model) *Map {
 	return f
 }
 
-// Bytes bounds the memory of a map from NewMap and of its Finder.
-func Bytes(m *model.Model) uint64 { return simd.PanelBytes(m.N, m.Wide) + 256*uint64(m.N) }
+// MapBytes bounds the memory of a map from NewMap and of its Finder.
+func (fam *Family) MapBytes() uint64 {
+	return simd.PanelBytes(fam.model.N, fam.model.Wide) + 256*uint64(fam.model.N)
+}
 
 // NewState returns a state of zeros.
 func (f *Map) NewState() []float64 { return matrix.Aligned[float64](simd.PaddedReals(f.model.N)) }
@@ -68,7 +73,7 @@ func (f *Map) Load(ctx context.Context, w *matrix.Matrix) error {
 			}
 		}
 	}
-	a := f.model.Analog
+	a := f.neurons
 	for i, gain := range a.Gains {
 		f.resistances[i] = a.Resistance(f.units[i], norms[i])
 		slope := gain * f.resistances[i]
@@ -77,20 +82,32 @@ func (f *Map) Load(ctx context.Context, w *matrix.Matrix) error {
 	return ctx.Err()
 }
 
+// LoadNetwork is Load for a network's couplings.
+func (f *Map) LoadNetwork(ctx context.Context, n family.Network) error {
+	dense, err := n.Dense(ctx)
+	if err != nil {
+		return err
+	}
+	return f.Load(ctx, dense.W)
+}
+
+// Tolerance returns the distance within which states count as the same.
+func (f *Map) Tolerance() float64 { return f.neurons.Tolerance }
+
 // Slope returns β_i R_i, the greatest slope of neuron i.
-func (f *Map) Slope(i int) float64 { return f.model.Analog.Gains[i] * f.resistances[i] }
+func (f *Map) Slope(i int) float64 { return f.neurons.Gains[i] * f.resistances[i] }
 
 // Start sets x to plus or minus the model's amplitude, as the neurons fire or rest in s.
 func (f *Map) Start(x []float64, s state.Bits) {
 	for i := range f.model.N {
-		x[i] = float64(pattern.Sign(s, i)) * f.model.Analog.Amplitude
+		x[i] = float64(pattern.Sign(s, i)) * f.neurons.Amplitude
 	}
 }
 
 // Step sets next to the state after x. They must not overlap.
 func (f *Map) Step(next, x []float64) {
 	f.sums(next, x)
-	sigmoid := f.model.Analog.Sigmoid
+	sigmoid := f.neurons.Sigmoid
 	if f.panels != nil {
 		f.tier.Activate(sigmoid, next, f.scale, f.offset)
 		return

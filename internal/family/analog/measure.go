@@ -1,9 +1,7 @@
 package analog
 
 import (
-	"context"
 	"math"
-	"slices"
 
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/numeric/state"
@@ -41,7 +39,7 @@ type Site struct {
 
 // Site measures a padded state, and keeps it without its padding.
 func (f *Map) Site(x []float64) Site {
-	n, a := f.model.N, f.model.Analog
+	n, a := f.model.N, f.neurons
 	fields := f.NewState()
 	f.sums(fields, x)
 	s := Site{X: x[:n], Fields: fields[:n]}
@@ -62,7 +60,7 @@ func (s Site) E(previous Site) float64 { return s.own + previous.own - dot(s.X, 
 func (f *Map) Potentials(s Site) []float64 {
 	u := make([]float64, len(s.X))
 	for i := range u {
-		u[i] = f.resistances[i] * (s.Fields[i] + f.model.Analog.Inputs[i])
+		u[i] = f.resistances[i] * (s.Fields[i] + f.neurons.Inputs[i])
 	}
 	return u
 }
@@ -105,41 +103,4 @@ func Signs(x []float64, level float64) state.Bits {
 		s.Set(i, v > level)
 	}
 	return s
-}
-
-// Lap holds means over a cycle.
-type Lap struct {
-	// Mean holds each neuron's mean value.
-	Mean []float64
-	// Overlap is with the signs of the start, and Energy is L/N.
-	Flips, Overlap, Energy float64
-	// Least is the least of the Signs, at the level of the tolerance, of the cycle's states.
-	Least state.Bits
-}
-
-// Lap goes once round the cycle of a resolved run. It leaves the Energy out unless it is wanted.
-func (f *Map) Lap(ctx context.Context, result Result, start state.Bits, energy bool) (*Lap, error) {
-	n, period := f.model.N, float64(result.Period)
-	lap, x, next := &Lap{Mean: make([]float64, n)}, slices.Clone(result.State), make([]float64, len(result.State))
-	for range result.Period {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		if signs := Signs(x[:n], f.model.Analog.Tolerance); lap.Least == nil || signs.Less(lap.Least) {
-			lap.Least = signs
-		}
-		for i := range lap.Mean {
-			lap.Mean[i] += x[i] / period
-		}
-		if energy {
-			lap.Energy += f.Site(x).L() / (period * float64(n))
-		}
-		if result.Period > 1 {
-			f.Step(next, x)
-			lap.Flips += Flips(x[:n], next) / period
-			x, next = next, x
-		}
-	}
-	lap.Overlap = Overlap(lap.Mean, start)
-	return lap, nil
 }

@@ -7,77 +7,149 @@ import (
 	"github.com/gpusim/gpusim/internal/numeric/wideint"
 )
 
-// Lap holds integer sums over the states of a cycle. They do not depend on the order of their
-// terms, so every back end gets the same means from them.
+// Lap holds integer sums over consecutive states of a run. They do not depend on the order of their
+// terms, so every back end gets the same means from them. It implements family.Means.
 type Lap struct {
-	States   int64
-	Flips    int64      // neurons that differ from the next state
-	Firing   int64      // firing neurons
-	Distance int64      // neurons that differ from the run's start
-	Least    state.Bits // the least state, by state.Bits.Less
-	// The energy alone needs these two, which have one entry per neuron.
-	Fired []int64          // states in which the neuron fires
-	Work  []wideint.Int128 // the neuron's value (Fire or Rest) times its Reference.Field
+	model *Model
+	first int64 // the step of the first state
+	cycle bool  // the states are a whole cycle
+
+	States  int64
+	Flipped int64 // neurons that differ from the next state
+	Firing  int64 // firing neurons
+	// Distance counts the neurons that differ from the run's start: in the lap's first, third, …
+	// states, and in the others.
+	Distance   [2]int64
+	LeastState state.Bits // by state.Bits.Less
+	// Neurons is nil until fields are added.
+	Neurons []NeuronSums
 }
 
-// Add counts state s of a cycle, which is followed by next.
+// NeuronSums holds one neuron's sums over its fields. It is NeuronSums in kernels/command.cuh.
+type NeuronSums struct {
+	// Now goes by the neuron's value, and Next by the value that an update would give it.
+	Now, Next FieldSum
+}
+
+// FieldSum counts the states in which a neuron's value is Fire, and sums its value times its field.
+type FieldSum struct {
+	Fired   int64
+	Product wideint.Int128
+}
+
+// Add adds the states of another sum.
+func (s *FieldSum) Add(other FieldSum) {
+	s.Fired += other.Fired
+	s.Product = s.Product.Add(other.Product)
+}
+
+// NewLap returns empty sums over the states from a step on, which may be a whole cycle.
+func (m *Model) NewLap(first int64, cycle bool) *Lap {
+	return &Lap{model: m, first: first, cycle: cycle}
+}
+
+// Add counts state s, which is followed by next.
 func (l *Lap) Add(s, next, start state.Bits) {
-	if l.States == 0 || s.Less(l.Least) {
-		l.Least = append(l.Least[:0], s...)
+	if l.States == 0 || s.Less(l.LeastState) {
+		l.LeastState = append(l.LeastState[:0], s...)
 	}
-	l.States++
-	l.Flips += int64(s.Distance(next))
+	l.Flipped += int64(s.Distance(next))
 	l.Firing += int64(s.Count())
-	l.Distance += int64(s.Distance(start))
+	l.Distance[l.States%2] += int64(s.Distance(start))
+	l.States++
 }
 
-// AddEnergy counts the energy of state s, in which neuron i has the Reference.Field field(i).
-func (l *Lap) AddEnergy(m *Model, s state.Bits, field func(i int) int64) {
-	if l.Work == nil {
-		l.Fired, l.Work = make([]int64, m.N), make([]wideint.Int128, m.N)
+// AddFields counts the fields of state s, in which neuron i has Σ_j J_ij s_j = field(i).
+func (l *Lap) AddFields(s state.Bits, field func(i int) int64) {
+	m := l.model
+	if l.Neurons == nil {
+		l.Neurons = make([]NeuronSums, m.N)
 	}
-	for i := range m.N {
-		value := m.Rest
-		if s.Get(i) {
-			value = m.Fire
-			l.Fired[i]++
+	term := func(fires bool, h int64) FieldSum {
+		if fires {
+			return FieldSum{1, wideint.Product(m.Fire, h)}
 		}
-		l.Work[i] = l.Work[i].Add(wideint.Product(value, field(i)))
+		return FieldSum{0, wideint.Product(m.Rest, h)}
+	}
+	for i := range l.Neurons {
+		h, fires := field(i), s.Get(i)
+		l.Neurons[i].Now.Add(term(fires, h))
+		l.Neurons[i].Next.Add(term(m.Fires(i, h, fires), h))
 	}
 }
 
-// Means returns the share of neurons that flip in a step, the share that fire, and the overlap
-// (1/N) Σ_i σ_i(0) σ_i(t) with the start, where σ = ±1.
-func (l *Lap) Means(m *Model) (flips, activity, overlap float64) {
-	total := l.States * int64(m.N)
-	share := func(count int64) float64 { return float64(count) / float64(total) }
-	return share(l.Flips), share(l.Firing), share(total - 2*l.Distance)
+func (l *Lap) share(count, states int64) float64 {
+	return float64(count) / float64(states*int64(l.model.N))
 }
 
-// Energy returns the mean of (−½ Σ_ij J_ij s_i s_j + Σ_i θ_i s_i)/N, or 0 if it was not counted.
-func (l *Lap) Energy(m *Model) float64 {
-	fire, rest, states := float64(m.Fire), float64(m.Rest), float64(l.States)
-	sum := 0.0
-	var work wideint.Int128 // of rows with one unit, summed exactly so that terms which cancel leave nothing
-	for i := range l.Work {
-		// The conversions forbid fused multiply-adds, which only some processors have.
-		fired := float64(l.Fired[i])
-		value := (float64(fired*fire) + float64((states-fired)*rest)) / (fire * states)
+func (l *Lap) overlap(distance, states int64) float64 {
+	return l.share(states*int64(l.model.N)-2*distance, states)
+}
+
+// Flips returns the share of neurons that change in a step.
+func (l *Lap) Flips() float64 { return l.share(l.Flipped, l.States) }
+
+// Activity returns the share of neurons that fire.
+func (l *Lap) Activity() float64 { return l.share(l.Firing, l.States) }
+
+// Overlap returns (1/N) Σ_i σ_i(0) σ_i(t), where σ = ±1.
+func (l *Lap) Overlap() float64 { return l.overlap(l.Distance[0]+l.Distance[1], l.States) }
+
+// Remanence returns the Overlap at even steps. Those visit every state of a cycle of odd length.
+func (l *Lap) Remanence() float64 {
+	if l.cycle && l.States%2 == 1 || l.States == 1 {
+		return l.Overlap()
+	}
+	even := l.first % 2
+	return l.overlap(l.Distance[even], (l.States+1-even)/2)
+}
+
+// Energy returns (−½ Σ_ij J_ij s_i s_j + Σ_i θ_i s_i)/N, or NaN if no fields were added.
+func (l *Lap) Energy() float64 {
+	return l.fieldMean(2, func(n *NeuronSums) (float64, wideint.Int128) { return l.value(n.Now), n.Now.Product })
+}
+
+// Lyapunov returns (−Σ_ij J_ij s′_i s_j + Σ_i θ_i (s_i + s′_i))/N, where s′ is the parallel successor
+// of s, or NaN if no fields were added.
+func (l *Lap) Lyapunov() float64 {
+	return l.fieldMean(1, func(n *NeuronSums) (float64, wideint.Int128) { return l.value(n.Now) + l.value(n.Next), n.Next.Product })
+}
+
+// value returns a neuron's mean value. Here and below, the conversions forbid fused multiply-adds,
+// which only some processors have.
+func (l *Lap) value(s FieldSum) float64 {
+	fire, rest, states, fired := float64(l.model.Fire), float64(l.model.Rest), float64(l.States), float64(s.Fired)
+	return (float64(fired*fire) + float64((states-fired)*rest)) / (fire * states)
+}
+
+// fieldMean returns (1/N) Σ_i (θ_i value_i − product_i/divisor), in real units and for one state.
+func (l *Lap) fieldMean(divisor float64, terms func(*NeuronSums) (value float64, product wideint.Int128)) float64 {
+	if l.Neurons == nil {
+		return math.NaN()
+	}
+	m, sum := l.model, 0.0
+	fire, states := float64(m.Fire), float64(l.States)
+	var products wideint.Int128 // of rows with one unit, summed exactly so that terms which cancel leave nothing
+	for i := range l.Neurons {
+		value, product := terms(&l.Neurons[i])
 		sum += float64(m.Threshold(i).Value * value)
-		work = work.Add(l.Work[i])
-		if unit, total := m.Source.Unit(i), work.Float(); i+1 == m.N || m.Source.Unit(i+1) != unit || math.Abs(total) > 0x1p120 {
-			sum -= float64(unit * (total / (2 * fire * fire * states)))
-			work = wideint.Int128{}
+		products = products.Add(product)
+		if unit, total := m.Source.Unit(i), products.Float(); i+1 == m.N || m.Source.Unit(i+1) != unit || math.Abs(total) > 0x1p120 {
+			sum -= float64(unit * (total / (divisor * fire * fire * states)))
+			products = wideint.Int128{}
 		}
 	}
 	return sum / float64(m.N)
 }
 
+// Least returns the least state.
+func (l *Lap) Least() state.Bits { return l.LeastState }
+
+// Outputs returns nil, since the neurons have two states.
+func (l *Lap) Outputs() []float64 { return nil }
+
 // EnergyBound returns a number that no energy exceeds in magnitude.
 func (m *Model) EnergyBound() float64 {
-	if m.Analog != nil {
-		return m.Analog.energyBound(m.Largest * float64(m.N))
-	}
 	value := max(1, math.Abs(float64(m.Rest)/float64(m.Fire)))
 	theta := 0.0
 	for _, t := range m.Thresholds {

@@ -1,19 +1,14 @@
 // Package model is one cell of an ensemble in the integer form that back ends run.
 //
 // A neuron has the value 1 or r = Rest/Fire. Multiplied through by Fire and divided by its row's
-// unit, the rule Σ_j J_ij s_j − θ_i > 0 is a comparison of integers. Reference evaluates it as it
-// stands, and Gates reduces it to the one form that all kernels take.
+// unit, the rule Σ_j J_ij s_j − θ_i > 0 is a comparison of integers.
 package model
 
 import (
-	"context"
-
 	"github.com/gpusim/gpusim/internal/couplings/law"
-	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/numeric/state"
-	"github.com/gpusim/gpusim/internal/simd"
 )
 
 // Update is the order in which neurons change.
@@ -43,7 +38,8 @@ type Threshold struct {
 	Whole bool    // Fire·θ/unit is a whole number, so that a field can equal it
 }
 
-// Model is an ensemble of networks with their dynamics. It is read-only once made.
+// Model is what all families share: the couplings, the neurons' values and the order of updates.
+// It is read-only once made.
 type Model struct {
 	N    int
 	Seed uint64
@@ -58,16 +54,6 @@ type Model struct {
 	Thresholds []Threshold
 	Update     Update
 	Ties       Ties
-	// Inhibition, if set, replaces the thresholds and the tie rule. The couplings are then 0 and 1.
-	Inhibition *Inhibition
-	// Analog is nil if neurons have two states.
-	Analog *Analog
-	// Starter, if set, replaces the random starts. Back ends call it concurrently, on the host.
-	Starter func(dst state.Bits, replica, start int64)
-	// Guide, if set, knows more of the Starter's runs.
-	Guide Guide
-	// Orders, if positive, gives the same Random order to starts that are equal modulo Orders.
-	Orders int64
 }
 
 // Threshold returns neuron i's θ.
@@ -76,6 +62,22 @@ func (m *Model) Threshold(i int) Threshold {
 		return Threshold{Whole: true}
 	}
 	return m.Thresholds[i]
+}
+
+// Fires reports whether neuron i fires when it is updated with Σ_j J_ij s_j = field.
+func (m *Model) Fires(i int, field int64, firing bool) bool {
+	if theta := m.Threshold(i); field != theta.Floor || !theta.Whole {
+		return field > theta.Floor
+	}
+	return m.Ties == Up || m.Ties == Keep && firing
+}
+
+// Distinct returns the first replica that has the same couplings as a given one.
+func (m *Model) Distinct(replica int64) int64 {
+	if m.Shared {
+		return 0
+	}
+	return replica
 }
 
 // Untied reports whether no field can ever equal its threshold.
@@ -89,16 +91,6 @@ func (m *Model) Mirror() bool {
 // Start writes an initial state, in which each neuron fires with probability ½: the first N bits
 // of row number start in the replica's Start stream.
 func (m *Model) Start(dst state.Bits, replica, start int64) {
-	if m.Starter != nil {
-		m.Starter(dst, replica, start)
-		return
-	}
 	philox.New(m.Seed, philox.Start, m.N, replica).Bits(dst, uint32(start))
 	dst[len(dst)-1] &= state.LastMask(m.N)
-}
-
-// Couplings returns a replica's matrix J, in each row's unit.
-func (m *Model) Couplings(ctx context.Context, replica int64, tier simd.Tier) (*matrix.Matrix, error) {
-	j := matrix.New(m.N, m.Wide)
-	return j, m.Source.Filler(tier)(ctx, j, replica)
 }

@@ -6,9 +6,9 @@ import (
 	"sync/atomic"
 )
 
-// Share runs count tasks of about cost operations each, on as many of threadsFor as they are
+// Share runs count tasks of about cost operations each, on as many of some threads as they are
 // worth, until ctx is cancelled. Each thread gets its own function from worker.
-func Share(ctx context.Context, count, cost int, worker func() func(task int)) error {
+func Share(ctx context.Context, threads, count, cost int, worker func() func(task int)) error {
 	const worthAThread = 1 << 18
 	var next atomic.Int64
 	work := func() {
@@ -18,7 +18,7 @@ func Share(ctx context.Context, count, cost int, worker func() func(task int)) e
 		}
 	}
 	var others sync.WaitGroup
-	for range min(threadsFor(ctx), count, count*cost/worthAThread) - 1 {
+	for range min(threads, count, count*cost/worthAThread) - 1 {
 		others.Go(work)
 	}
 	work()

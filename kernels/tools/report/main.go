@@ -24,6 +24,7 @@ import (
 
 // A subject is a kernel, at a size that it serves.
 type subject struct {
+	plan func(kernelplan.Work, int) kernelplan.Plan
 	kernelplan.Work
 	hot signature
 }
@@ -32,26 +33,26 @@ var (
 	dot        = signature{[]string{"IDP"}, 2}
 	sequential = model.Sequential
 	subjects   = []subject{
-		{kernelplan.Work{N: 32}, dot},
-		{kernelplan.Work{N: 64}, dot},
-		{kernelplan.Work{N: 32, Update: sequential}, signature{[]string{"LDS", "VOTE"}, 1}},
-		{kernelplan.Work{N: 64, Update: sequential}, signature{[]string{"LDS", "VOTE"}, 2}},
-		{kernelplan.Work{N: 128}, dot},
-		{kernelplan.Work{N: 192}, dot},
-		{kernelplan.Work{N: 256}, dot},
-		{kernelplan.Work{N: 256, Update: sequential}, signature{[]string{"LDG", "VOTE"}, 1}},
-		{kernelplan.Work{N: 1024}, signature{[]string{"IDP"}, 1}},
-		{kernelplan.Work{N: 1024, Update: sequential}, signature{[]string{"IDP"}, 1}},
-		{kernelplan.Work{N: 1024, Wide: true}, signature{[]string{"LDG.E.128.CONSTANT"}, 2}},
-		{kernelplan.Work{N: 1024, Wide: true, Update: sequential}, signature{[]string{"LDG.E.128.CONSTANT"}, 2}},
-		{kernelplan.Work{N: 32, Update: model.Random}, signature{[]string{"LDS", "VOTE"}, 1}},
-		{kernelplan.Work{N: 64, Update: model.Random}, signature{[]string{"LDS", "VOTE"}, 2}},
-		{kernelplan.Work{N: 1024, Update: model.Random}, signature{[]string{"IDP", "SHF.R.W", "!BAR"}, 1}},
-		{kernelplan.Work{N: 1024, Wide: true, Update: model.Random}, signature{[]string{"LDG.E.128.CONSTANT", "SHF.R.W", "!BAR"}, 2}},
-		{kernelplan.Work{N: 1024, Sharing: kernelplan.Tile}, dot},
-		{kernelplan.Work{N: 1024, Sharing: kernelplan.Tile, Wide: true}, signature{[]string{"LDG.E.64.CONSTANT", "LDS.128"}, kernelplan.Tile}},
-		{kernelplan.Work{N: 1024, Inhibited: true}, signature{[]string{"LDG.E.CONSTANT"}, 32}},
-		{kernelplan.Work{N: 100, Analog: true}, signature{[]string{"I2F.F64", "DFMA"}, 1}},
+		{kernelplan.Threshold, kernelplan.Work{N: 32}, dot},
+		{kernelplan.Threshold, kernelplan.Work{N: 64}, dot},
+		{kernelplan.Threshold, kernelplan.Work{N: 32, Update: sequential}, signature{[]string{"LDS", "VOTE"}, 1}},
+		{kernelplan.Threshold, kernelplan.Work{N: 64, Update: sequential}, signature{[]string{"LDS", "VOTE"}, 2}},
+		{kernelplan.Threshold, kernelplan.Work{N: 128}, dot},
+		{kernelplan.Threshold, kernelplan.Work{N: 192}, dot},
+		{kernelplan.Threshold, kernelplan.Work{N: 256}, dot},
+		{kernelplan.Threshold, kernelplan.Work{N: 256, Update: sequential}, signature{[]string{"LDG", "VOTE"}, 1}},
+		{kernelplan.Threshold, kernelplan.Work{N: 1024}, signature{[]string{"IDP"}, 1}},
+		{kernelplan.Threshold, kernelplan.Work{N: 1024, Update: sequential}, signature{[]string{"IDP"}, 1}},
+		{kernelplan.Threshold, kernelplan.Work{N: 1024, Wide: true}, signature{[]string{"LDG.E.128.CONSTANT"}, 2}},
+		{kernelplan.Threshold, kernelplan.Work{N: 1024, Wide: true, Update: sequential}, signature{[]string{"LDG.E.128.CONSTANT"}, 2}},
+		{kernelplan.Threshold, kernelplan.Work{N: 32, Update: model.Random}, signature{[]string{"LDS", "VOTE"}, 1}},
+		{kernelplan.Threshold, kernelplan.Work{N: 64, Update: model.Random}, signature{[]string{"LDS", "VOTE"}, 2}},
+		{kernelplan.Threshold, kernelplan.Work{N: 1024, Update: model.Random}, signature{[]string{"IDP", "SHF.R.W", "!BAR"}, 1}},
+		{kernelplan.Threshold, kernelplan.Work{N: 1024, Wide: true, Update: model.Random}, signature{[]string{"LDG.E.128.CONSTANT", "SHF.R.W", "!BAR"}, 2}},
+		{kernelplan.Threshold, kernelplan.Work{N: 1024, Sharing: kernelplan.Tile}, dot},
+		{kernelplan.Threshold, kernelplan.Work{N: 1024, Sharing: kernelplan.Tile, Wide: true}, signature{[]string{"LDG.E.64.CONSTANT", "LDS.128"}, kernelplan.Tile}},
+		{kernelplan.Inhibited, kernelplan.Work{N: 1024}, signature{[]string{"LDG.E.CONSTANT"}, 32}},
+		{kernelplan.Analog, kernelplan.Work{N: 100}, signature{[]string{"I2F.F64", "DFMA"}, 1}},
 	}
 )
 
@@ -91,7 +92,7 @@ func report(disassembler, dir string) (rows string, err error) {
 	}
 	listings := map[string]string{}
 	for _, s := range subjects {
-		plan := kernelplan.For(s.Work, arch.shared)
+		plan := s.plan(s.Work, arch.shared)
 		stem := filepath.Join(dir, plan.Module)
 		registers, err := registersOf(stem+".log", plan.Kernel)
 		if err != nil {

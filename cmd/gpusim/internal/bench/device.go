@@ -30,7 +30,7 @@ func DeviceLimits(devices []cuda.Info, seconds float64) func(context.Context, in
 			}
 			total = Limits{MultiplyAdds: total.MultiplyAdds + l.MultiplyAdds, Draws: total.Draws + l.Draws, Bytes: total.Bytes + l.Bytes}
 		}
-		plan := kernelplan.For(kernelplan.Work{N: n}, 0)
+		plan := kernelplan.Threshold(kernelplan.Work{N: n}, 0)
 		total.InRegisters = plan.Module != "global"
 		return total, nil
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
+	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/numeric/philox"
 )
 
@@ -35,8 +36,12 @@ func (r Result) StepRate() float64 { return float64(r.Steps) / r.Seconds }
 // time relaxes the first replicas of a workload once.
 func (s Subject) time(ctx context.Context, w Workload, replicas int64) (Result, error) {
 	var watch cuda.Stopwatch
+	if device, ok := engine.Of(s.Backend).(engine.Device); ok {
+		device.Time(&watch)
+		defer device.Time(nil)
+	}
 	began := time.Now()
-	summary, err := s.Backend.Relax(cuda.WithStopwatch(ctx, &watch), w.job(replicas), ensemble.Options{})
+	summary, err := s.Backend.Relax(ctx, w.job(replicas), ensemble.Options{})
 	seconds := max(time.Since(began).Seconds(), 1e-9)
 	steps := math.Round(float64(summary.Runs) * (summary.Transient.Mean + summary.Period.Mean))
 	return Result{Workload: w, Replicas: replicas, Steps: int64(steps), Seconds: seconds, DeviceSeconds: watch.Seconds()}, err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/figure"
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/engine"
 )
 
 // Relaxed is the result of relax in one cell.
@@ -177,19 +178,10 @@ func shortPeriods(p Plan, results []Relaxed) figure.Figure {
 func observed(p Plan, results []Relaxed) figure.Figure {
 	along := p.mainAxis()
 	f := figure.Figure{Title: "Means on the cycle", Caption: errorCaption}
-	for _, o := range []struct {
-		bit   ensemble.Observe
-		label string
-		of    func(Relaxed) ensemble.Estimate
-	}{
-		{ensemble.Flips, "share flipped in a step", func(r Relaxed) ensemble.Estimate { return r.Flips }},
-		{ensemble.Activity, "activity", func(r Relaxed) ensemble.Estimate { return r.Activity }},
-		{ensemble.Overlap, "overlap with the start", func(r Relaxed) ensemble.Estimate { return r.Overlap }},
-		{ensemble.Energy, "energy per neuron", func(r Relaxed) ensemble.Estimate { return r.Energy }},
-	} {
-		if p.Observe&o.bit != 0 {
-			f.Panels = append(f.Panels, against(p, results, along, figure.Axis{Label: o.label},
-				func(r Relaxed) figure.Point { return estimate(o.of(r), censored(r) && !p.Inhibited) }))
+	for _, o := range engine.Observers {
+		if p.Observe&o.Bit != 0 {
+			f.Panels = append(f.Panels, against(p, results, along, figure.Axis{Label: o.Title},
+				func(r Relaxed) figure.Point { return estimate(*o.InSummary(&r.Summary), censored(r) && !p.Inhibited) }))
 		}
 	}
 	return withCensoring(f, p, results, along)

@@ -18,7 +18,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/gpusim/gpusim/cmd/gpusim/internal/values"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
 )
@@ -102,7 +101,7 @@ The same flags and seed give the same records on every machine and back end.`,
 		run := cmd.RunE
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
 			a.started = true
-			ctx, warnOfShortfalls := a.watchTraining(limitThreads(cmd))
+			ctx, warnOfShortfalls := a.watchTraining(cmd.Context())
 			defer warnOfShortfalls()
 			cmd.SetContext(ctx)
 			return run(cmd, args)
@@ -119,15 +118,6 @@ The same flags and seed give the same records on every machine and back end.`,
 
 func (a *app) addQuietFlag(flags *pflag.FlagSet) {
 	flags.BoolVarP(&a.quiet, "quiet", "q", a.quiet, "show no progress and no notes; warnings remain")
-}
-
-// limitThreads returns the command's context, which carries --threads to work outside the back ends.
-func limitThreads(cmd *cobra.Command) context.Context {
-	var limit int64
-	if f := cmd.Flags().Lookup("threads"); f != nil {
-		limit, _ = values.Count(f.Value.String()) // the flag has already parsed it
-	}
-	return machine.WithThreads(cmd.Context(), int(limit))
 }
 
 func noArguments(_ *cobra.Command, args []string) error {

@@ -21,6 +21,7 @@ import (
 const autoEigenvalues = 4096
 
 type networkOptions struct {
+	making      network.Options
 	model       *modelOptions
 	out         *output
 	replica     int64
@@ -44,7 +45,7 @@ that relax runs as replica K. A saved matrix gives the same trajectories with --
 		replicaFlag(cmd, &o.replica)
 		choiceFlag(cmd, &o.eigenvalues, "eigenvalues", []string{"auto", "on", "off"}, "find the extreme eigenvalues (auto: up to 4096 neurons)")
 	})
-	addThreadsFlag(cmd, new(int)) // the context carries it
+	addThreadsFlag(cmd, &o.making.Threads)
 	o.out = a.addOutputFlags(cmd, func() {
 		fileFlag(cmd, new(string), "save", "write the matrix to a .npy, .csv or .mtx file")
 	}, plotFlags(cmd, chart.Network.Names()))
@@ -158,7 +159,7 @@ func (o *networkOptions) measureCells(ctx context.Context, s sweep, save *datafi
 
 func (o *networkOptions) measure(ctx context.Context, c *cell, save *datafile.Output) (measured, error) {
 	m := measured{cell: c, Spectrum: network.Spectrum{Min: math.NaN(), Max: math.NaN(), Radius: math.NaN()}}
-	net, err := network.New(ctx, c.spec, o.replica)
+	net, err := c.replica(ctx, o.replica, o.making)
 	if err == nil && save != nil {
 		if err = save.WriteMatrix(ctx, toSave(c.spec, net), c.names); o.out.taken {
 			err = stdoutError(err)

@@ -159,7 +159,7 @@ func (r *recallOutput) binStabilities(ctx context.Context, i int) (err error) {
 		if r.gammas == nil { // one is enough for a figure
 			sample.Replicas = 1
 		}
-		r.histogram = new(recall.Histogram)
+		r.histogram = &recall.Histogram{Threads: r.options.execution.threads}
 		if err := r.histogram.Measure(ctx, sample); err != nil {
 			return err
 		}

@@ -5,39 +5,25 @@ import (
 	"slices"
 
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/store/table"
 	"github.com/gpusim/gpusim/network"
 )
-
-// An observation is a mean over the cycle that --observe can ask for.
-type observation struct {
-	name    string
-	bit     ensemble.Observe
-	run     func(*ensemble.Observed) float64
-	summary func(*ensemble.Summary) ensemble.Estimate
-}
-
-var observations = []observation{
-	{"flips", ensemble.Flips, func(o *ensemble.Observed) float64 { return o.Flips }, func(s *ensemble.Summary) ensemble.Estimate { return s.Flips }},
-	{"activity", ensemble.Activity, func(o *ensemble.Observed) float64 { return o.Activity }, func(s *ensemble.Summary) ensemble.Estimate { return s.Activity }},
-	{"overlap", ensemble.Overlap, func(o *ensemble.Observed) float64 { return o.Overlap }, func(s *ensemble.Summary) ensemble.Estimate { return s.Overlap }},
-	{"energy", ensemble.Energy, func(o *ensemble.Observed) float64 { return o.Energy }, func(s *ensemble.Summary) ensemble.Estimate { return s.Energy }},
-}
 
 // attractorName is the one observation that is not a number, and so has no summary.
 const attractorName = "attractor"
 
 func observationNames() (names []string) {
-	for _, o := range observations {
-		names = append(names, o.name)
+	for _, o := range engine.Observers {
+		names = append(names, o.Name)
 	}
 	return append(names, attractorName)
 }
 
 func observeSet(names []string) (set ensemble.Observe) {
-	for _, o := range observations {
-		if slices.Contains(names, o.name) {
-			set |= o.bit
+	for _, o := range engine.Observers {
+		if slices.Contains(names, o.Name) {
+			set |= o.Bit
 		}
 	}
 	if slices.Contains(names, attractorName) {
@@ -61,9 +47,9 @@ func recordFields(s sweep, observe ensemble.Observe) []table.Field[cellRecord] {
 	if s.analog() {
 		fields = append(fields, textField("outcome", func(r cellRecord) string { return string(r.item.Outcome()) }))
 	}
-	for _, o := range observations {
-		if observe&o.bit != 0 {
-			fields = append(fields, floatField(o.name, func(r cellRecord) float64 { return o.run(r.item.Observed) }).NullIf(unobserved))
+	for _, o := range engine.Observers {
+		if observe&o.Bit != 0 {
+			fields = append(fields, floatField(o.Name, func(r cellRecord) float64 { return *o.InRecord(r.item.Observed) }).NullIf(unobserved))
 		}
 	}
 	if observe&ensemble.Attractor != 0 {
@@ -109,9 +95,9 @@ func summaryFields(s sweep, observe ensemble.Observe) []table.Field[relaxed] {
 		share := floatField(fmt.Sprint("share_period_", period), func(r relaxed) float64 { return r.Period.Share(period) })
 		fields = append(fields, share.Titled("share of period", fmt.Sprint(period)).MarkIf(biasMark, isBiased))
 	}
-	for _, o := range observations {
-		if observe&o.bit != 0 {
-			fields = append(fields, estimateFields(o.name, onCycle, o.name, func(r relaxed) ensemble.Estimate { return o.summary(&r.Summary) })...)
+	for _, o := range engine.Observers {
+		if observe&o.Bit != 0 {
+			fields = append(fields, estimateFields(o.Name, onCycle, o.Name, func(r relaxed) ensemble.Estimate { return *o.InSummary(&r.Summary) })...)
 		}
 	}
 	return append(withOutcomes(s, withRegimes(s, fields)), boolField("biased", isBiased).Hide(), boolField("partial", isPartial).Hide())

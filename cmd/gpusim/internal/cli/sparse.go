@@ -8,7 +8,8 @@ import (
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/values"
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/engine"
+	inhibitedfamily "github.com/gpusim/gpusim/internal/family/inhibited"
 	"github.com/gpusim/gpusim/internal/store/table"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/network"
@@ -108,11 +109,15 @@ func alphaOf(c cell) table.Value {
 	if c.spec.Inhibition != nil {
 		return table.Float(*c.spec.Inhibition)
 	}
-	m, err := model.Of(c.spec)
-	if err != nil || m.Inhibition == nil {
+	e, err := engine.Resolve(c.spec)
+	if err != nil {
 		return table.Null
 	}
-	alpha, _ := m.Inhibition.Alpha.Float64()
+	f, ok := e.Family.(*inhibitedfamily.Family)
+	if !ok {
+		return table.Null
+	}
+	alpha, _ := f.Alpha.Float64()
 	return table.Float(alpha)
 }
 

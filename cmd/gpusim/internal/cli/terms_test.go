@@ -52,6 +52,9 @@ func TestEachTermOfTheLibraryHasAFlag(t *testing.T) {
 	}
 	terms, braced := 0, regexp.MustCompile(`(?:^.|[ (])\{([A-Za-z][A-Za-z0-9. ]*)\}`)
 	libraryStrings(t, func(where, literal string) {
+		if regexp.MustCompile(`(^.|[ (])--[a-z]`).MatchString(literal) {
+			t.Errorf("%s names a flag: name the field, in braces", where)
+		}
 		for _, match := range braced.FindAllStringSubmatch(literal, -1) {
 			terms++
 			term := fault.Term(match[1])

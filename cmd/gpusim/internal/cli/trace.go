@@ -13,6 +13,7 @@ import (
 )
 
 type traceOptions struct {
+	making                network.Options
 	model                 *modelOptions
 	out                   *output
 	replica, start, steps int64
@@ -49,7 +50,7 @@ and --start select the run that relax records under those numbers.`,
 		countFlag(cmd, &o.steps, "steps", 0, "number of updates")
 	})
 	o.analog.addFlags(cmd)
-	addThreadsFlag(cmd, new(int)) // the context carries it
+	addThreadsFlag(cmd, &o.making.Threads)
 	o.out = a.addOutputFlags(cmd, o.sparse.addFlags(cmd), plotFlags(cmd, chart.Trace.Names()))
 	return cmd
 }
@@ -80,6 +81,26 @@ func traceFields(s sweep) []table.Field[traced] {
 	return fields
 }
 
+// fields returns all columns. A new one goes last, since scripts may count on the places of the others.
+func (o *traceOptions) fields(s sweep) []table.Field[traced] {
+	fields := o.sparse.fields(s, o.analog.fields(s, traceFields(s)))
+	if inhibited(s.cells[0]) {
+		return fields
+	}
+	lyapunov := floatField("lyapunov", func(t traced) float64 { return t.Lyapunov })
+	lyapunov.Hidden = s.analog() // the aligned table has E
+	return append(fields, lyapunov)
+}
+
+// replica makes one of a cell's networks.
+func (c *cell) replica(ctx context.Context, number int64, options network.Options) (*network.Network, error) {
+	e, err := c.spec.Resolve()
+	if err != nil {
+		return nil, err
+	}
+	return e.Replica(ctx, number, options)
+}
+
 func (o *traceOptions) run(ctx context.Context) error {
 	s, err := o.model.sweep(ctx)
 	if err != nil {
@@ -96,7 +117,7 @@ func (o *traceOptions) run(ctx context.Context) error {
 		return err
 	}
 	defer o.plot.discard()
-	w := mainTable(o.out, o.sparse.fields(s, o.analog.fields(s, traceFields(s))))
+	w := mainTable(o.out, o.fields(s))
 	for i := 0; i < len(s.cells) && err == nil; i++ {
 		c := &s.cells[i]
 		err = c.locate(o.follow(ctx, c, func(t traced) error { return w.write(t) }))
@@ -127,7 +148,7 @@ func (o *traceOptions) check(c cell) error {
 
 // follow visits the points of one cell's run.
 func (o *traceOptions) follow(ctx context.Context, c *cell, visit func(traced) error) error {
-	net, err := network.New(ctx, c.spec, o.replica)
+	net, err := c.replica(ctx, o.replica, o.making)
 	if err != nil {
 		return err
 	}

@@ -12,15 +12,14 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/gpu"
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/family/model"
-	"github.com/gpusim/gpusim/internal/family/step"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
 // An Inspector returns one run's network as a back end makes it, and its first steps + 1 states.
-type Inspector func(ctx context.Context, task *engine.Task, replica, start int64, steps int) (*model.Gates, []uint64, error)
+type Inspector func(ctx context.Context, task *engine.Task, replica, start int64, steps int) (family.Network, []uint64, error)
 
 // Subject is a back end under test, and the counts of what it has got right.
 type Subject struct {
@@ -38,20 +37,8 @@ type Subject struct {
 // CPU returns the subject for one tier of the CPU back end.
 func CPU(tier simd.Tier, threads int) (*Subject, error) {
 	backend, err := cpu.New(cpu.Options{Threads: threads, ISA: tier.String()})
-	inspect := func(ctx context.Context, task *engine.Task, replica, start int64, steps int) (*model.Gates, []uint64, error) {
-		m := task.Model
-		gates, words := m.NewGates(), state.Words(m.N)
-		if err := m.Builder(tier).Build(ctx, gates, replica); err != nil {
-			return nil, nil, err
-		}
-		states := make([]uint64, (steps+1)*words)
-		m.Start(states[:words], replica, start)
-		if steps > 0 {
-			stepper := step.New(ctx, m, tier, false)
-			stepper.Load(gates)
-			stepper.Steps(states)
-		}
-		return gates, states, ctx.Err()
+	inspect := func(ctx context.Context, task *engine.Task, replica, start int64, steps int) (family.Network, []uint64, error) {
+		return task.Inspect(ctx, task.Family.Tuned(family.Host{Tier: tier, Threads: threads}), replica, start, steps)
 	}
 	return &Subject{Backend: backend, Inspect: inspect, Takes: Heavy}, err
 }
@@ -138,7 +125,7 @@ type expected struct {
 	oracle         string
 	task           *engine.Task
 	replica, start int64
-	reference      model.Reference
+	network        family.Network
 	states         []state.Bits
 	records        []ensemble.Record
 	recalled       []string
@@ -155,19 +142,13 @@ func expect(ctx context.Context, oracle ensemble.Backend, c Case) (e *expected, 
 	if err != nil || c.AgainstCPU {
 		return e, err
 	}
-	m, last := e.task.Model, e.records[len(e.records)-1]
-	e.replica, e.start, e.states = last.Replica, last.Start, []state.Bits{state.New(m.N)}
-	m.Start(e.states[0], e.replica, e.start)
-	e.reference, err = m.Reference(ctx, e.replica)
-	steps := max(4, min(20, 2000/m.N))
-	if m.Update == model.Random || m.Analog != nil { // bits then have no one successor
-		steps = 0
+	last, steps := e.records[len(e.records)-1], 0
+	if e.replica, e.start = last.Replica, last.Start; e.task.HasSuccessors() {
+		steps = max(4, min(20, 2000/e.task.Model.N))
 	}
-	for t := 0; t < steps && err == nil; t++ {
-		var next state.Bits
-		next, err = e.reference.Step(ctx, e.states[t])
-		e.states = append(e.states, next)
-	}
+	var states state.Bits
+	e.network, states, err = e.task.Inspect(ctx, e.task.Family.Reference(), e.replica, e.start, steps)
+	e.states = slices.Collect(slices.Chunk(states, state.Words(e.task.Model.N)))
 	return e, err
 }
 
@@ -206,11 +187,11 @@ func (s *Subject) checkInside(ctx context.Context, want *expected) error {
 	if want.states == nil {
 		return nil
 	}
-	gates, states, err := s.Inspect(ctx, want.task, want.replica, want.start, len(want.states)-1)
+	network, states, err := s.Inspect(ctx, want.task, want.replica, want.start, len(want.states)-1)
 	if err != nil {
 		return err
 	}
-	if err := want.compareMatrix(gates); err != nil {
+	if err := want.compareMatrix(network); err != nil {
 		return err
 	}
 	s.Couplings += int64(want.task.Model.N * want.task.Model.N)
@@ -218,10 +199,10 @@ func (s *Subject) checkInside(ctx context.Context, want *expected) error {
 	return want.compareStates(states)
 }
 
-func (e *expected) compareMatrix(g *model.Gates) error {
+func (e *expected) compareMatrix(g family.Network) error {
 	for j := range e.task.Model.N {
 		for i := range e.task.Model.N {
-			if got, want := g.Coupling(i, j), e.reference.J.At(i, j); got != want {
+			if got, want := g.Coupling(i, j), e.network.Coupling(i, j); got != want {
 				return fmt.Errorf("replica %d: coupling (%d, %d) is %d against %d in the reference", e.replica, i, j, got, want)
 			}
 		}

@@ -7,7 +7,8 @@ import (
 	"testing"
 
 	"github.com/gpusim/gpusim/internal/engine"
-	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/threshold"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
@@ -98,29 +99,29 @@ func TestTheBuiltNetworksRunAsTheyAreNamed(t *testing.T) {
 type reseeded struct{ engine.Engine }
 
 func (r reseeded) Relax(ctx context.Context, task *engine.Task, queue *engine.Queue) (err error) {
-	other := *task
-	other.Spec.Seed++
-	if other.Model, err = model.Of(other.Spec); err != nil {
+	job := task.Job
+	job.Spec.Seed++
+	if task, err = engine.NewTask(job); err != nil {
 		return err
 	}
-	return r.Engine.Relax(ctx, &other, queue)
+	return r.Engine.Relax(ctx, task, queue)
 }
 
 func TestEachKindOfDifferenceIsFound(t *testing.T) {
-	spoil := func(change func(*model.Gates, []uint64)) func(*Subject) {
+	spoil := func(change func(*threshold.Network, []uint64)) func(*Subject) {
 		return func(s *Subject) {
 			inspect := s.Inspect
-			s.Inspect = func(ctx context.Context, task *engine.Task, replica, start int64, steps int) (*model.Gates, []uint64, error) {
-				gates, states, err := inspect(ctx, task, replica, start, steps)
-				change(gates, states)
-				return gates, states, err
+			s.Inspect = func(ctx context.Context, task *engine.Task, replica, start int64, steps int) (family.Network, []uint64, error) {
+				net, states, err := inspect(ctx, task, replica, start, steps)
+				change(net.(*threshold.Network), states)
+				return net, states, err
 			}
 		}
 	}
 	for want, breakIt := range map[string]func(*Subject){
-		"coupling (5, 2)":     spoil(func(g *model.Gates, _ []uint64) { g.W.Set(5, 2, g.W.At(5, 2)+1) }),
-		"step 4: neuron 3":    spoil(func(_ *model.Gates, states []uint64) { states[4] ^= 1 << 3 }),
-		"step 1: neuron 40":   spoil(func(_ *model.Gates, states []uint64) { states[1] ^= 1 << 40 }),
+		"coupling (5, 2)":     spoil(func(g *threshold.Network, _ []uint64) { g.W.Set(5, 2, g.W.At(5, 2)+1) }),
+		"step 4: neuron 3":    spoil(func(_ *threshold.Network, states []uint64) { states[4] ^= 1 << 3 }),
+		"step 1: neuron 40":   spoil(func(_ *threshold.Network, states []uint64) { states[1] ^= 1 << 40 }),
 		"replica 0, start 0:": func(s *Subject) { s.Backend = engine.BackendOf(reseeded{engine.Of(s.Backend)}) },
 	} {
 		s, g := subject(t, simd.Portable), grid{}

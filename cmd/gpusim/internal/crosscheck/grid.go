@@ -58,7 +58,10 @@ type spec = network.Spec
 
 var bothOrders = []network.Update{network.Parallel, network.Sequential}
 
-const everything = ensemble.Flips | ensemble.Activity | ensemble.Overlap | ensemble.Energy | ensemble.Attractor
+const everything = ensemble.Flips | ensemble.Activity | ensemble.Overlap | ensemble.Remanence | energies | ensemble.Attractor
+
+// energies have no meaning for inhibited networks.
+const energies = ensemble.Energy | ensemble.Lyapunov
 
 // add names a case after its family, size and update order. The result is valid until the next call.
 func (g *grid) add(name string, s spec, replicas, starts, maxSteps int64) *Case {

@@ -1,7 +1,6 @@
 package crosscheck
 
 import (
-	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -30,5 +29,5 @@ func largeSizes(g *grid) {
 	}
 	// A censored sparse run is observed too.
 	sparse := huge("sparse", spec{N: 16_385, FanIn: 200, TargetActivity: 0.1}, 2, 1)
-	sparse.Job.MaxSteps, sparse.Job.Observe = 20, everything&^ensemble.Energy
+	sparse.Job.MaxSteps, sparse.Job.Observe = 20, everything&^energies
 }

@@ -1,7 +1,6 @@
 package crosscheck
 
 import (
-	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -52,7 +51,7 @@ func everyShape(g *grid) {
 	}
 	sparse := func(name string, c *circuit) {
 		job := &g.add(name+"-sparse", spec{Matrix: c.matrix(), Inhibition: new(0.01)}, 1, 1, 4000).Job
-		job.From, job.Observe = c.start(), everything&^ensemble.Energy
+		job.From, job.Observe = c.start(), everything&^energies
 	}
 	sparse("period", coprimeRings(65, network.Parallel, 5, 7))
 	sparse("long-period", coprimeRings(65, network.Parallel, 3, 5, 7, 11))

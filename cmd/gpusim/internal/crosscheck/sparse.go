@@ -1,7 +1,6 @@
 package crosscheck
 
 import (
-	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -10,7 +9,7 @@ import (
 func sparseNetworks(g *grid) {
 	add := func(name string, s spec, replicas, starts, maxSteps int64) *Case {
 		c := g.add("sparse-"+name, s, replicas, starts, maxSteps)
-		c.Job.Observe &^= ensemble.Energy
+		c.Job.Observe &^= energies
 		return c
 	}
 	for k, n := range []int{2, 31, 33, 64, 65, 129, 256, 257, 513, 1030} {

@@ -95,8 +95,12 @@ func (l *lab) recall(job recall.Job, visit func(recall.Record)) (summary recall.
 func (l *lab) networks(spec network.Spec, replicas int64, visit func(replica int64, net *network.Network) error) {
 	spec.Seed = l.Seed
 	l.do(fmt.Sprintf("networks n=%d", spec.N), func() error {
+		e, err := spec.Resolve()
+		if err != nil {
+			return err
+		}
 		for replica := range replicas {
-			net, err := network.New(l.ctx, spec, replica)
+			net, err := e.Replica(l.ctx, replica, network.Options{Threads: l.Threads})
 			if err == nil {
 				err = visit(replica, net)
 			}

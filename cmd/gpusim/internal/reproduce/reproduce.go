@@ -11,7 +11,6 @@ import (
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/figure"
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // A Paper is one that can be reproduced.
@@ -76,7 +75,7 @@ type lab struct {
 }
 
 func newLab(ctx context.Context, p Paper, options Options) *lab {
-	return &lab{Options: options, ctx: machine.WithThreads(ctx, options.Threads), result: Result{Paper: p}, relaxed: map[string]*cell{}}
+	return &lab{Options: options, ctx: ctx, result: Result{Paper: p}, relaxed: map[string]*cell{}}
 }
 
 // do runs a piece of work, unless the lab has stopped.

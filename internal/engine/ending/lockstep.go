@@ -1,0 +1,137 @@
+package ending
+
+import (
+	"slices"
+
+	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+)
+
+const (
+	// maxLanes is the number of runs that go in lockstep.
+	maxLanes = 32
+	// lockstepStarts is the number of starts of a network from which that pays.
+	lockstepStarts = 4
+)
+
+// lockstep follows many starts of one large network together, so that each coupling comes from
+// memory once for all of them. A lane takes the next start as soon as its run has ended.
+type lockstep struct {
+	*cycleSearch
+	lanes   family.Lockstep
+	targets *targets
+	idle    []*lane
+}
+
+// lane is the place of one run.
+type lane struct {
+	family.Lane
+	trail          *cycle.Trail
+	loaded         int64 // the replica whose network it has, or −1
+	replica, start int64
+}
+
+func (t *lockstep) Together() int64 {
+	if t.Model.Shared {
+		return 4 * maxLanes
+	}
+	return min(4*maxLanes, t.Starts)
+}
+
+// Follow goes network by network.
+func (t *lockstep) Follow(first, count int64) error {
+	for end := first + count; first < end; {
+		replica, next := first/t.Starts, end
+		if !t.Model.Shared {
+			next = min(end, (replica+1)*t.Starts)
+		}
+		if err := t.load(replica); err != nil {
+			return err
+		}
+		if err := t.followLoaded(first, next); err != nil {
+			return err
+		}
+		first = next
+	}
+	return nil
+}
+
+// followLoaded follows the runs from next up to end, on the loaded network.
+func (t *lockstep) followLoaded(next, end int64) (err error) {
+	var busy []*lane
+	for err == nil && (next < end || len(busy) > 0) {
+		for ; next < end && len(busy) < maxLanes; next++ {
+			busy = append(busy, t.begin(next))
+		}
+		err = t.advance(busy)
+		busy = slices.DeleteFunc(busy, func(l *lane) (done bool) {
+			if err == nil {
+				done, err = t.finish(l)
+			}
+			return done
+		})
+	}
+	return err
+}
+
+// begin starts a run in an idle lane.
+func (t *lockstep) begin(run int64) *lane {
+	if len(t.idle) == 0 {
+		t.idle = append(t.idle, &lane{Lane: t.lanes.NewLane(t.ctx), trail: t.newTrail(), loaded: -1})
+	}
+	l := t.idle[len(t.idle)-1]
+	t.idle, l.replica, l.start = t.idle[:len(t.idle)-1], run/t.Starts, run%t.Starts
+	if replica := t.Model.Distinct(l.replica); l.loaded != replica {
+		l.loaded = replica
+		l.Load(t.network)
+	}
+	t.Start(l.trail.Begin(), l.replica, l.start)
+	return l
+}
+
+// advance takes one step in each lane.
+func (t *lockstep) advance(lanes []*lane) error {
+	words := state.Words(t.Model.N)
+	sharing := make([]*lane, 0, maxLanes)
+	for _, l := range lanes {
+		states := l.trail.Extend(1)
+		if near := t.targets.near(l.loaded, l.start); near != nil {
+			l.Offer(near, states[:words])
+		}
+		if !l.Begin(states[:words], states[words:]) {
+			sharing = append(sharing, l)
+		}
+	}
+	for word := 0; word < words && t.ctx.Err() == nil; word++ {
+		for _, l := range sharing {
+			l.Part(word)
+		}
+	}
+	t.host.Meter.Add(len(lanes))
+	return t.ctx.Err()
+}
+
+// finish keeps the outcome of a lane's run and frees the lane, if the run has ended. A run that has
+// outgrown its trail is followed to its end alone.
+func (t *lockstep) finish(l *lane) (done bool, err error) {
+	if t.Hints != nil && l.trail.Steps() == 1 {
+		t.Hints.FirstStep(l.replica, l.start, l.trail.At(1))
+	}
+	result, done := l.trail.Check()
+	if !done && !l.trail.Full() {
+		return false, nil
+	}
+	if !done {
+		if result, err = t.host.Finish(l.trail); err != nil {
+			return false, err
+		}
+	}
+	outcome, err := t.outcome(l.replica, l.start, result)
+	if err != nil {
+		return false, err
+	}
+	t.Keep(l.replica, l.start, outcome)
+	t.idle = append(t.idle, l)
+	return true, nil
+}

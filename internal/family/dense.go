@@ -1,0 +1,116 @@
+package family
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+)
+
+// Dense is a network whose couplings are a full matrix.
+type Dense struct {
+	Model *model.Model
+	// W is J, plus 1 on the diagonal for the neurons in Kept.
+	W *matrix.Matrix
+	// Kept marks the neurons for which the threshold family folds "keep the state at a tie" into W.
+	Kept state.Bits
+}
+
+// NewDense returns a network without couplings.
+func NewDense(m *model.Model) *Dense {
+	return &Dense{Model: m, W: matrix.New(m.N, m.Wide), Kept: state.New(m.N)}
+}
+
+// Coupling implements Network.
+func (d *Dense) Coupling(i, j int) int64 {
+	if i == j && d.Kept.Get(i) {
+		return d.W.At(i, i) - 1
+	}
+	return d.W.At(i, j)
+}
+
+// Real returns J_ij in real units.
+func (d *Dense) Real(i, j int) float64 { return float64(d.Coupling(i, j)) * d.Model.Source.Unit(i) }
+
+// Dense implements Network.
+func (d *Dense) Dense(context.Context) (*Dense, error) { return d, nil }
+
+// Properties is network.Properties.
+type Properties struct {
+	Eta, Mean, SD, Density                      float64
+	FrobeniusNorm, RowNorm, ColumnNorm, MaxNorm float64
+}
+
+// Properties measures the couplings in one pass.
+func (d *Dense) Properties(ctx context.Context) (Properties, error) {
+	size, scale := d.W.N, d.Scale()
+	rows, columns := make([]float64, size), make([]float64, size)
+	var sum, squares, products, nonzero, largest, diagonalSquares float64
+	err := d.EachPair(ctx, scale, func(i, j int, a, b float64) {
+		sum += a + b
+		squares += float64(a*a) + float64(b*b)
+		products += float64(2 * a * b)
+		for _, v := range [2]float64{a, b} {
+			if v != 0 {
+				nonzero++
+			}
+		}
+		a, b = math.Abs(a), math.Abs(b)
+		rows[i], columns[j] = rows[i]+a, columns[j]+a
+		rows[j], columns[i] = rows[j]+b, columns[i]+b
+		if a > largest || b > largest {
+			largest = max(a, b)
+		}
+	})
+	if err != nil {
+		return Properties{}, err
+	}
+	for i := range size {
+		own := math.Abs(d.Real(i, i) / scale)
+		rows[i], columns[i], largest = rows[i]+own, columns[i]+own, max(largest, own)
+		diagonalSquares += float64(own * own)
+	}
+	count := float64(size) * float64(size-1)
+	mean := sum / count
+	return Properties{
+		Eta:  products / squares,
+		Mean: scale * mean, SD: scale * math.Sqrt(max(0, squares/count-float64(mean*mean))), Density: nonzero / count,
+		FrobeniusNorm: scale * math.Sqrt(squares+diagonalSquares),
+		RowNorm:       scale * slices.Max(rows), ColumnNorm: scale * slices.Max(columns), MaxNorm: scale * largest,
+	}, nil
+}
+
+// Scale returns a power of two near the largest coupling. Dividing by it is exact, and keeps squares in range.
+func (d *Dense) Scale() float64 {
+	_, exponent := math.Frexp(min(cmp.Or(d.Model.Largest, 1), math.MaxFloat64))
+	return math.Ldexp(1, exponent-1)
+}
+
+// Units returns the value of the integer 1 in each row, divided by scale.
+func (d *Dense) Units(scale float64) []float64 {
+	units := make([]float64, d.W.N)
+	for i := range units {
+		units[i] = d.Model.Source.Unit(i) / scale
+	}
+	return units
+}
+
+// EachPair visits J_ij/scale and J_ji/scale for every i < j, tile by tile so that both stay in cache.
+func (d *Dense) EachPair(ctx context.Context, scale float64, visit func(i, j int, ij, ji float64)) error {
+	const tile = 64
+	w, units := d.W, d.Units(scale)
+	for left := 0; left < w.N && ctx.Err() == nil; left += tile {
+		for top := 0; top <= left; top += tile {
+			for j := left; j < min(left+tile, w.N); j++ {
+				for i := top; i < min(top+tile, j); i++ {
+					visit(i, j, float64(float64(w.At(i, j))*units[i]), float64(float64(w.At(j, i))*units[j]))
+				}
+			}
+		}
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,78 @@
+// Package inhibited is the family of sparse networks under global inhibition (Minai and Levy), whose
+// connections are held as bits.
+package inhibited
+
+import (
+	"github.com/gpusim/gpusim/internal/couplings/law"
+	"github.com/gpusim/gpusim/internal/couplings/links"
+	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/family/threshold"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+)
+
+// Family implements family.Family.
+type Family struct {
+	*Rule
+	model *model.Model
+}
+
+// New returns the family that follows a rule. The model's couplings are its connections, as 0 and 1.
+func New(m *model.Model, rule *Rule) *Family { return &Family{rule, m} }
+
+// Model implements family.Family.
+func (f *Family) Model() *model.Model { return f.model }
+
+// window bounds what a back end spends if it has to replay a censored run. The activity settles
+// within tens of steps, and its mean over a thousand varies far less than networks do.
+const window = 2000
+
+// Traits implements family.Family.
+func (f *Family) Traits() family.Traits {
+	return family.Traits{Noun: "a sparse inhibited network", NoEnergy: true, Window: window, Regimes: true}
+}
+
+// Reference implements family.Family.
+func (f *Family) Reference() family.Method {
+	return family.Plain{Model: f.model, Fires: func(s state.Bits, _ int, inputs int64) bool { return f.Fires(inputs, s.Count()) }}
+}
+
+// Tuned implements family.Family.
+func (f *Family) Tuned(host family.Host) family.Method { return counting{f, host.Tier} }
+
+// AsThreshold implements family.Family. Its couplings are q·c_ij − p, and its ties go down, which
+// keeps the silent state silent.
+func (f *Family) AsThreshold() family.Family {
+	p, q := f.below()
+	dense := *f.model
+	dense.Ties, dense.Source = model.Down, &law.Sparse{Wiring: f.Wiring, Present: q - p, Absent: -p}
+	dense.Traits = dense.Source.Traits()
+	return threshold.New(&dense)
+}
+
+// Device implements family.Family. A device holds a links.Matrix word for word, and takes ⌈αM⌉ for
+// each M as its thresholds.
+func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
+	w := f.Wiring
+	plan := family.DevicePlan{
+		Plan: kernelplan.Inhibited(kernelplan.Work{N: w.N}, work.SharedLimit), NetworkWords: int(links.Bytes(w.N) / 8),
+		Pack: func(n family.Network, write func([]uint64)) { write(n.(*Network).Links.Words()) },
+		Unpack: func(words []uint64) family.Network {
+			n := f.Tuned(family.Host{}).NewNetwork().(*Network)
+			copy(n.Links.Words(), words)
+			return n
+		},
+	}
+	for _, need := range f.Need() {
+		plan.Thresholds = append(plan.Thresholds, uint64(need), family.Flag(true))
+	}
+	if w.Given == nil {
+		// With a fixed fan-in the bound is zero, and this stage only clears the matrix.
+		plan.Generators = []family.Generator{{Module: "sparse", Kernel: "draw_links", Threads: int64(plan.NetworkWords / 2), Number: w.Below}}
+	}
+	if w.Given == nil && w.FanIn > 0 {
+		plan.Generators = append(plan.Generators, family.Generator{Module: "sparse", Kernel: "choose_inputs", Threads: int64(w.N), Number: uint64(w.FanIn)})
+	}
+	return plan
+}

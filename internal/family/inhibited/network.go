@@ -1,0 +1,68 @@
+package inhibited
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gpusim/gpusim/internal/couplings/links"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/simd"
+	"github.com/gpusim/gpusim/internal/system/machine"
+)
+
+// Network implements family.Network.
+type Network struct {
+	Links *links.Matrix
+	model *model.Model
+	tier  simd.Tier
+}
+
+// Coupling implements family.Network.
+func (n *Network) Coupling(i, j int) int64 { return int64(family.Flag(n.Links.Has(i, j))) }
+
+// Dense implements family.Network.
+func (n *Network) Dense(ctx context.Context) (*family.Dense, error) {
+	if err := machine.Fits("a matrix of", n.Links.N, matrix.Bytes(n.Links.N, false), machine.Memory()); err != nil {
+		return nil, err
+	}
+	dense := family.NewDense(n.model)
+	for j := 0; j < n.Links.N && ctx.Err() == nil; j++ {
+		for i := range n.Links.N {
+			dense.W.Set(i, j, n.Coupling(i, j))
+		}
+	}
+	return dense, ctx.Err()
+}
+
+// FanIns returns the number of inputs of each neuron.
+func (n *Network) FanIns() []int {
+	counter := links.NewCounter(n.Links.N, n.tier)
+	counter.Load(n.Links)
+	return counter.FanIns()
+}
+
+// Properties implements family.Network.
+func (n *Network) Properties(ctx context.Context) (family.Properties, error) {
+	size, bits := n.Links.N, n.Links
+	var total, loops, fanOut int64
+	targets := state.New(size)
+	for j := range size {
+		bits.Targets(targets, j)
+		count := int64(targets.Count())
+		total, fanOut = total+count, max(fanOut, count)
+		if targets.Get(j) {
+			loops++
+		}
+	}
+	density := float64(total-loops) / (float64(size) * float64(size-1))
+	return family.Properties{
+		Eta:  float64(bits.Mutual()-loops) / float64(total-loops),
+		Mean: density, SD: math.Sqrt(density * (1 - density)), Density: density,
+		FrobeniusNorm: math.Sqrt(float64(total)),
+		RowNorm:       float64(slices.Max(n.FanIns())), ColumnNorm: float64(fanOut), MaxNorm: float64(min(total, 1)),
+	}, ctx.Err()
+}

@@ -1,0 +1,129 @@
+package family
+
+import (
+	"context"
+
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+)
+
+// A Starter writes the initial state of a run. Calls are concurrent, and are made on the host.
+type Starter func(dst state.Bits, replica, start int64)
+
+// Protocol says where an ensemble's runs begin, how far they may go, and what is summed on them.
+// Runs are numbered replica·Starts + start.
+type Protocol struct {
+	Model            *model.Model
+	Starts, MaxSteps int64
+	// Starter, if set, replaces the starts of Model.Start, which a device draws itself.
+	Starter Starter
+	// Hints, if set, knows more of the Starter's runs.
+	Hints Hints
+	// UpdateOrders, if positive, gives the same random update orders to starts that are equal modulo it.
+	UpdateOrders int64
+	Sums         Sums
+	// A censored run is measured over the steps from WindowFirst up to WindowEnd, if there are any.
+	WindowFirst, WindowEnd int64
+	// Stepped, if set, is told of the steps of long runs as they are taken. Calls are concurrent.
+	Stepped func(steps int64)
+}
+
+// Protocol returns the protocol of one start for each replica, on which nothing is summed.
+func (e *Ensemble) Protocol() Protocol {
+	return Protocol{Model: e.Model, Starts: 1, Starter: e.Starter}
+}
+
+// Start writes the initial state of a run.
+func (p *Protocol) Start(dst state.Bits, replica, start int64) {
+	if p.Starter != nil {
+		p.Starter(dst, replica, start)
+	} else {
+		p.Model.Start(dst, replica, start)
+	}
+}
+
+// Step names a step of a run, for the draws that it needs.
+func (p *Protocol) Step(replica, start, number int64) model.Step {
+	if p.UpdateOrders > 0 {
+		start %= p.UpdateOrders
+	}
+	return model.Step{Replica: replica, Start: start, Number: number}
+}
+
+// SharesNetworks reports whether several runs have the same network.
+func (p *Protocol) SharesNetworks() bool { return p.Model.Shared || p.Starts > 1 }
+
+// Sums is a set of the kinds of sums over a cycle. Each kind has a cost of its own.
+type Sums uint
+
+// The kinds of sums.
+const (
+	StateSums Sums = 1 << iota // of the states alone
+	StartSums                  // of the states against the start
+	FieldSums                  // of the fields
+)
+
+// Hints is what the maker of some starts knows about their runs, and would like to know. It saves
+// work and changes no record, so a back end may ignore it for any run. Calls are concurrent.
+type Hints interface {
+	// Near returns the number of a target: a state that a run is likely to stay close to, and that
+	// many runs of a network share.
+	Near(start int64) int
+	// Target returns that state of a replica.
+	Target(replica int64, number int) state.Bits
+	// FirstStep is told the state after a run's first step, before the run's record is put back.
+	// It must not keep s.
+	FirstStep(replica, start int64, s state.Bits)
+}
+
+// An Ending says when a run is over.
+type Ending interface {
+	// NewFollower returns what takes one thread's runs to this ending, until ctx is cancelled.
+	NewFollower(ctx context.Context, w Worker) Follower
+	// Random reports that runs from one state of one network may differ.
+	Random() bool
+}
+
+// Worker is one thread's share of a job.
+type Worker struct {
+	*Protocol
+	Method Method
+	// NewLoader returns a loader that holds one network at a time.
+	NewLoader func() Loader
+	// Keep takes a run's outcome. It is fastest if runs come in order.
+	Keep func(replica, start int64, o Outcome)
+}
+
+// A Loader returns a replica's network, and whether that differs from the one that it returned last.
+type Loader func(replica int64) (n Network, changed bool, err error)
+
+// A Follower takes runs to their ends.
+type Follower interface {
+	// Follow gives the worker the outcomes of the count runs from number first on.
+	Follow(first, count int64) error
+	// Together returns the number of runs that it should be given at once, however long they take.
+	Together() int64
+}
+
+// Outcome is how a run ended.
+type Outcome struct {
+	Transient, Period int64
+	Censored          bool
+	// Means is nil unless the protocol asks for sums, and the run has a cycle or a window.
+	Means Means
+}
+
+// Means are measurements averaged over a cycle, as ensemble.Observed describes them. Each is valid
+// only if the protocol asked for its sums.
+type Means interface {
+	Flips() float64
+	Activity() float64
+	Overlap() float64
+	Remanence() float64
+	Energy() float64
+	Lyapunov() float64
+	// Least returns the least state.
+	Least() state.Bits
+	// Outputs returns the mean values of analog neurons, and nil for others.
+	Outputs() []float64
+}

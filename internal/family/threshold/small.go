@@ -1,0 +1,55 @@
+package threshold
+
+import (
+	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/simd"
+)
+
+// tabled steps a small network, for which the latency of a step is what counts.
+type tabled struct {
+	*simd.Table
+	space
+}
+
+func (t tabled) Load(n family.Network) {
+	g := n.(*Network)
+	t.Build(g.W, g.Cut)
+}
+
+func (t tabled) Pace() cycle.Pace {
+	if t.space.N <= 64 {
+		return cycle.Pace{Least: 16, Most: 512}
+	}
+	return cycle.Pace{Least: 4, Most: 256}
+}
+
+// paired is tabled for networks so small that two of them fill the processor better than one.
+type paired struct{ tabled }
+
+func (p paired) StepsWith(states []uint64, other family.Stepper, others []uint64) {
+	p.Table.StepsWith(states, other.(paired).Table, others)
+}
+
+// cascaded sweeps a small network.
+type cascaded struct {
+	cascade *simd.Cascade
+	*gaps[int32]
+	space
+}
+
+func (c cascaded) Load(n family.Network) {
+	c.reset(n)
+	c.cascade.Build(c.net.W)
+}
+
+func (c cascaded) Pace() cycle.Pace { return cycle.Pace{Least: max(2, 128/len(c.value)), Most: 256} }
+
+func (c cascaded) Steps(states []uint64) {
+	words := len(c.at)
+	if !c.at.Equal(states[:words]) {
+		c.move(states, 0, words)
+	}
+	c.cascade.Steps(c.value, states)
+	copy(c.at, states[len(states)-words:])
+}

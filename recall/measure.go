@@ -1,0 +1,226 @@
+package recall
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/couplings/learn"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/analog"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/numeric/theory"
+	"github.com/gpusim/gpusim/internal/system/machine"
+	"github.com/gpusim/gpusim/network"
+)
+
+// measurer turns a back end's records into recall's. It repeats two short parts of each run on the
+// host, one lap of the cycle and, unless the hints have heard of it, the first step. So a back end
+// need know nothing of patterns.
+type measurer struct {
+	*plan
+	hints       *hints
+	method      family.Method
+	protocol    family.Protocol
+	stabilities func([]float64)
+
+	replica int64
+	open    func() (*subject, error) // makes that replica, once
+	records []Record
+}
+
+func newMeasurer(p *plan, stabilities func([]float64)) *measurer {
+	return &measurer{
+		plan: p, hints: newHints(p), stabilities: stabilities,
+		method: p.ensemble.Family.Tuned(p.host), protocol: p.cued(p.ensemble.Protocol()),
+	}
+}
+
+// neurons is the part of recall that depends on the kind of neuron.
+type neurons struct {
+	twoStates bool
+	// observe is what measure needs of a run.
+	observe ensemble.Observe
+	// measure completes the records of some runs of one network.
+	measure func(p *measurer, ctx context.Context, s *subject, records []Record, runs []ensemble.Record) error
+}
+
+func neuronsOf(f family.Family) neurons {
+	if _, ok := f.(*analog.Family); ok {
+		return neurons{observe: ensemble.Attractor | ensemble.Flips, measure: (*measurer).measureAnalog}
+	}
+	return neurons{twoStates: true, observe: ensemble.Attractor, measure: (*measurer).measureTwoStates}
+}
+
+// subject is one network under test.
+type subject struct {
+	network  family.Network
+	patterns []state.Bits
+	targets  []func() *target
+}
+
+// target is a state at which cues aim.
+type target struct {
+	state     state.Bits
+	at        func() family.Cursor // on the state
+	gammas    network.Gammas
+	predicted []Prediction // for each overlap
+}
+
+// alike reports that the replicas have one matrix and the same targets, and differ in their cues alone.
+func (p *plan) alike() bool { return p.model.Shared && len(p.Target) < 2 }
+
+// measure returns the records of consecutive runs. They are valid until the next call.
+func (p *measurer) measure(ctx context.Context, runs []ensemble.Record) ([]Record, error) {
+	const most = 16
+	type part struct {
+		first, end int
+		open       func() (*subject, error)
+	}
+	var parts []part
+	for k, run := range runs {
+		fresh := p.open == nil || run.Replica != p.replica && !p.alike()
+		if fresh {
+			p.replica, p.open = run.Replica, sync.OnceValues(func() (*subject, error) { return p.subject(ctx, run.Replica) })
+		}
+		if fresh || k%most == 0 {
+			parts = append(parts, part{first: k, open: p.open})
+		}
+		parts[len(parts)-1].end = k + 1
+	}
+	p.records = slices.Grow(p.records[:0], len(runs))[:len(runs)]
+	errs := make([]error, len(parts))
+	err := machine.Share(ctx, p.host.Threads, len(parts), p.model.N*p.model.N, func() func(int) {
+		return func(k int) {
+			var own part
+			own, parts[k] = parts[k], own // so that a finished network is freed
+			s, err := own.open()
+			if errs[k] = err; err == nil {
+				errs[k] = p.neurons.measure(p, ctx, s, p.records[own.first:own.end], runs[own.first:own.end])
+			}
+		}
+	})
+	return p.records, cmp.Or(cmp.Or(errs...), err)
+}
+
+func (p *measurer) measureTwoStates(ctx context.Context, s *subject, records []Record, runs []ensemble.Record) (err error) {
+	n, c, cue := p.model.N, p.method.(family.TwoState).NewCursor(ctx), state.New(p.model.N)
+	c.Load(s.network)
+	for k, run := range runs {
+		level, start, number := p.split(run.Start)
+		t, r := s.targets[number](), &records[k]
+		*r = p.blank(run, t)
+		first := p.hints.take(run.Replica, run.Start)
+		if first == nil {
+			p.model.Patterns.Cue(p.host.Tier, cue, t.state, p.flips[level], run.Replica, uint32(start))
+			c.Join(t.at())
+			c.Move(cue)
+			first = c.Next(p.protocol.Step(run.Replica, run.Start, 0))
+		}
+		r.M1 = pattern.Overlap(n, first, t.state)
+		if run.Censored {
+			continue
+		}
+		least := state.Bits(run.Observed.Attractor.Words())
+		r.Nearest, r.NearestOverlap = nearest(n, s.patterns, least, max(r.Pattern, 0))
+		if r.Final, r.Flips, err = p.lap(ctx, c, t, least, run.Period); err != nil {
+			return err
+		}
+		r.Recalled = r.Final >= p.Threshold
+	}
+	return nil
+}
+
+// blank returns a run's record without what the measurer measures.
+func (p *measurer) blank(run ensemble.Record, t *target) Record {
+	level, start, number := p.split(run.Start)
+	return Record{
+		Replica: run.Replica, Start: start, Pattern: p.pattern(number), M0: p.overlap(p.flips[level]),
+		Transient: run.Transient, Period: run.Period, Censored: run.Censored,
+		Gammas: t.gammas, Predicted: t.predicted[level],
+	}
+}
+
+// lap returns the mean overlap with the target and the share of flips on the cycle through s.
+func (p *measurer) lap(ctx context.Context, c family.Cursor, t *target, s state.Bits, period int64) (overlap, flips float64, err error) {
+	if period == 1 {
+		return pattern.Overlap(p.model.N, s, t.state), 0, nil
+	}
+	lap := p.model.NewLap(0, true)
+	c.Join(t.at())
+	for range period {
+		if err := ctx.Err(); err != nil {
+			return 0, 0, err
+		}
+		c.Move(s)
+		next := c.Next(model.Step{})
+		lap.Add(s, next, t.state)
+		copy(s, next)
+	}
+	return lap.Overlap(), lap.Flips(), nil
+}
+
+// nearest returns the pattern that overlaps most with s or −s, which is mu if none beats that.
+func nearest(n int, patterns []state.Bits, s state.Bits, mu int) (int, float64) {
+	best := pattern.Dot(n, patterns[mu], s)
+	for k := 0; k < len(patterns) && best < n; k++ {
+		if dot := pattern.Dot(n, patterns[k], s); max(dot, -dot) > max(best, -best) {
+			mu, best = k, dot
+		}
+	}
+	return mu, float64(best) / float64(n)
+}
+
+func (p *measurer) subject(ctx context.Context, replica int64) (*subject, error) {
+	n, err := family.Build(ctx, p.method, &p.protocol, replica)
+	if err != nil {
+		return nil, err
+	}
+	dense, err := n.Dense(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := &subject{network: n, patterns: p.model.Patterns.All(replica)}
+	states := make([]state.Bits, p.targets())
+	for k := range states {
+		states[k] = p.target(replica, k)
+	}
+	gammas, err := learn.Stabilities(ctx, p.host.Tier, p.host.Threads, dense.W, dense.Kept, states)
+	for k := 0; k < len(states) && err == nil; k++ {
+		if p.stabilities != nil {
+			p.stabilities(gammas[k])
+		}
+		s.targets = append(s.targets, sync.OnceValue(func() *target { return p.aim(ctx, s.network, states[k], gammas[k]) }))
+	}
+	return s, err
+}
+
+func (p *measurer) aim(ctx context.Context, n family.Network, s state.Bits, gammas []float64) *target {
+	at := sync.OnceValue(func() family.Cursor {
+		c := p.method.(family.TwoState).NewCursor(ctx)
+		c.Load(n)
+		c.Move(s)
+		return c
+	})
+	return &target{state: s, at: at, gammas: network.Gammas(learn.Describe(gammas)), predicted: p.predict(theory.Measure(gammas))}
+}
+
+// predict applies the theory at each overlap. A nil distribution gives NaN.
+func (p *plan) predict(rho theory.Stabilities) []Prediction {
+	all := slices.Repeat([]Prediction{{math.NaN(), math.NaN()}}, len(p.flips))
+	if rho != nil && p.plain() {
+		edge := round(theory.Edge(rho))
+		for level, flips := range p.flips {
+			all[level] = Prediction{M1: round(rho.FirstStep(p.overlap(flips))), Edge: edge}
+		}
+	}
+	return all
+}
+
+// round keeps the last bits of a machine's error function out of the results.
+func round(x float64) float64 { return math.Round(x*1e6) / 1e6 }
