@@ -41,7 +41,7 @@ func (j *recallJob) Shape() (replicas, each int64) {
 func (*recallJob) Empty(recall.Summary) bool { return false }
 
 func (j *recallJob) Compute(ctx context.Context, r Request[recall.Record]) (recall.Summary, error) {
-	options := recall.Options{Only: r.Only, AnyOrder: r.AnyOrder, Records: r.Records, Progress: r.Progress.wholeRuns()}
+	options := recall.Options{Only: r.Only, AnyOrder: r.AnyOrder, Records: r.Records, Progress: r.Progress.wholeRuns(), Work: r.Progress.Work}
 	if j.stabilities != nil {
 		options.Stabilities = j.stabilities(j.cell)
 	}

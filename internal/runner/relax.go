@@ -38,7 +38,8 @@ func (j *relaxJob) Shape() (replicas, each int64) { return j.job.Replicas, j.job
 func (*relaxJob) Empty(s ensemble.Summary) bool   { return s.Runs == 0 && !s.Partial }
 
 func (j *relaxJob) Compute(ctx context.Context, r Request[ensemble.Record]) (ensemble.Summary, error) {
-	return j.backend.Relax(ctx, j.job, ensemble.Options{Only: r.Only, AnyOrder: r.AnyOrder, Records: r.Records, Progress: r.Progress.wholeRuns()})
+	options := ensemble.Options{Only: r.Only, AnyOrder: r.AnyOrder, Records: r.Records, Progress: r.Progress.wholeRuns(), Work: r.Progress.Work}
+	return j.backend.Relax(ctx, j.job, options)
 }
 
 func (j *relaxJob) Locator() func(*ensemble.Record) (int64, bool) {

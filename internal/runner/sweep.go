@@ -50,6 +50,8 @@ type Request[R any] struct {
 type Progress struct {
 	// Runs gets each number of newly finished runs. A census reports fractions of a large network.
 	Runs func(float64)
+	// Work is as in ensemble.Options.
+	Work func(ensemble.Work)
 }
 
 func (p Progress) wholeRuns() func(int64) {

@@ -145,6 +145,7 @@ func (o *networkOptions) measureCells(ctx context.Context, s sweep, save *datafi
 	bar := o.out.startProgress()
 	defer bar.stop()
 	bar.expect(len(s.cells))
+	o.making.Trained = bar.addTrained
 	for i := range s.cells {
 		c := &s.cells[i]
 		bar.begin(s.progressLabel(i), "", 0)

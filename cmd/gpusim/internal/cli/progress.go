@@ -11,6 +11,8 @@ import (
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
+
+	"github.com/gpusim/gpusim/ensemble"
 )
 
 const (
@@ -93,11 +95,13 @@ func (p *progress) set(done int64) { p.stage.Load().done.Store(done) }
 func (p *progress) add(n int64)    { p.stage.Load().done.Add(n) }
 
 // addWork records steps taken and rows trained, likewise.
-func (p *progress) addWork(steps, rows int64) {
+func (p *progress) addWork(w ensemble.Work) {
 	s := p.stage.Load()
-	s.steps.Add(steps)
-	s.rows.Add(rows)
+	s.steps.Add(w.Steps)
+	s.rows.Add(w.RowsTrained)
 }
+
+func (p *progress) addTrained(rows int64) { p.addWork(ensemble.Work{RowsTrained: rows}) }
 
 func (p *progress) logEvery(interval time.Duration, quit <-chan struct{}) {
 	ticker := time.NewTicker(interval)
@@ -168,18 +172,19 @@ func (s *stage) status(now time.Time) string {
 
 func (s *stage) ownStatus(now time.Time) string {
 	done, spent := s.done.Load(), now.Sub(s.began).Seconds()
-	if s.total == 0 {
-		return clock(spent)
-	}
-	count := fmt.Sprintf("%d/%d %s", done, s.total, s.unit)
+	work := ""
 	if float64(done) < spent { // runs end less than once a second, so their count alone would seem stuck
 		if rows := s.rows.Load(); rows > 0 {
-			count += ", " + counted(rows, "row") + " trained"
+			work += ", " + counted(rows, "row") + " trained"
 		}
 		if steps := s.steps.Load(); steps > 0 {
-			count += ", " + counted(steps, "step")
+			work += ", " + counted(steps, "step")
 		}
 	}
+	if s.total == 0 {
+		return clock(spent) + work
+	}
+	count := fmt.Sprintf("%d/%d %s%s", done, s.total, s.unit, work)
 	if done == 0 || spent < progressDelay.Seconds() {
 		return count + ", " + clock(spent) + " so far"
 	}

@@ -5,6 +5,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/gpusim/gpusim/ensemble"
 )
 
 func TestTimeLeft(t *testing.T) {
@@ -47,10 +49,10 @@ gpusim: cell 2: 2/2 runs, done in 2m20s
 			time.Sleep(time.Second)
 			bar.add(5)
 			bar.begin("cell 2", "runs", 2)
-			bar.addWork(0, 40)
+			bar.addTrained(40)
 			time.Sleep(70 * time.Second)
 			bar.add(1)
-			bar.addWork(7000, 0)
+			bar.addWork(ensemble.Work{Steps: 7000})
 			time.Sleep(70 * time.Second)
 			bar.add(1)
 			bar.begin("cell 3", "runs", 2) // is stopped, and so is not called done

@@ -200,7 +200,7 @@ func (r *studyRun[R, S, C]) runCells(ctx context.Context, session *runner.Sessio
 func countRuns(bar *progress, s sweep) func(int, int64) runner.Progress {
 	return func(i int, runs int64) runner.Progress {
 		bar.begin(s.progressLabel(i), "runs", runs)
-		return runner.Progress{Runs: func(runs float64) { bar.add(int64(runs)) }}
+		return runner.Progress{Runs: func(runs float64) { bar.add(int64(runs)) }, Work: bar.addWork}
 	}
 }
 

@@ -148,7 +148,11 @@ func (o *traceOptions) check(c cell) error {
 
 // follow visits the points of one cell's run.
 func (o *traceOptions) follow(ctx context.Context, c *cell, visit func(traced) error) error {
+	bar := o.out.startProgress() // for training; after that, the rows show the progress
+	bar.begin(c.label, "", 0)
+	o.making.Trained = bar.addTrained
 	net, err := c.replica(ctx, o.replica, o.making)
+	bar.stop()
 	if err != nil {
 		return err
 	}
