@@ -59,7 +59,7 @@ func wordHash(w, flip uint64) uint64 { return (w ^ -(w&1)&flip) * golden }
 func (sp Space) hashes(buffer, states []uint64) []uint64 {
 	words, flip := state.Words(sp.N), sp.sign(state.Bits{1})
 	lastFlip := flip & state.LastMask(sp.N)
-	buffer = slices.Grow(buffer[:0], len(states))
+	buffer = slices.Grow(buffer[:0], len(states)/words)
 	switch words {
 	case 1:
 		buffer = buffer[:len(states)]

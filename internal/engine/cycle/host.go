@@ -28,8 +28,22 @@ func (p Pace) Next(steps int) int {
 	return min(int(math.Sqrt(float64(p.Least*steps))), p.Most)
 }
 
-// TrailBytes is the memory that a host run spends on its opening.
+// TrailBytes is the memory that a host run spends on its opening, unless that holds too few states.
 const TrailBytes = 256 << 10
+
+// fewestStates is the least room of a trail, and for landmarks. With fewer, the steps that a search
+// wastes would be more than a few percent of a run. At N = 2^20 they take 32 MiB.
+const fewestStates = 256
+
+// NewHostTrail returns a trail of the size that suits a host.
+func NewHostTrail(space Space, maxSteps int64) *Trail {
+	return NewTrail(space, maxSteps, max(TrailBytes, fewestStates*8*state.Words(space.N)))
+}
+
+// meetingTurn is the fewest steps that each of two states takes in its turn. A stepper's cost is the
+// distance from its last two states, and consecutive states may be far apart. So with turns of one
+// step it would forget the states of one parity in each turn, and pay that distance again and again.
+const meetingTurn = 4
 
 // Host follows runs, one at a time, with a Stepper.
 type Host struct {
@@ -52,11 +66,12 @@ type Host struct {
 func NewHost(ctx context.Context, stepper Stepper, space Space, maxSteps int64, pace Pace) *Host {
 	h := &Host{
 		ctx: ctx, stepper: stepper, space: space, pace: pace, words: state.Words(space.N),
-		trail: NewTrail(space, maxSteps, TrailBytes), anchor: state.New(space.N),
+		trail: NewHostTrail(space, maxSteps), anchor: state.New(space.N),
 	}
 	spacing := int64(max(1, h.trail.capacity/256))
-	h.finder = NewFinder(space, maxSteps, Tuning{Spacing: spacing, Landmarks: 1024})
-	h.a, h.b = make([]uint64, (pace.Most+1)*h.words), make([]uint64, (pace.Most+1)*h.words)
+	h.finder = NewFinder(space, maxSteps, Tuning{Spacing: spacing, Landmarks: min(max(1<<20/h.words, fewestStates), 1024)})
+	room := (max(pace.Most, meetingTurn) + 1) * h.words
+	h.a, h.b = make([]uint64, room), make([]uint64, room)
 	return h
 }
 
@@ -157,7 +172,7 @@ func skip(hashes []uint64, k int, limit, anchor uint64) int {
 // Meet implements Walker.
 func (h *Host) Meet(a, b state.Bits) (int64, error) {
 	for taken := 0; ; {
-		n := h.pace.Next(taken)
+		n := max(h.pace.Next(taken), meetingTurn)
 		as, err := h.advance(h.a, a, n)
 		if err != nil {
 			return 0, err

@@ -54,7 +54,7 @@ func newCycleSearch(ctx context.Context, w family.Worker) *cycleSearch {
 }
 
 func (c *cycleSearch) newTrail() *cycle.Trail {
-	return cycle.NewTrail(c.stepper.Space(), c.MaxSteps, cycle.TrailBytes)
+	return cycle.NewHostTrail(c.stepper.Space(), c.MaxSteps)
 }
 
 // follow takes one run on the loaded network to its end.
