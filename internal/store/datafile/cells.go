@@ -30,6 +30,9 @@ func trim(text string) string {
 // split appends a line's cells, trimmed and unquoted, up to a comment and without the empty ones
 // at the end. encoding/csv cannot do this: it knows no runs of blanks and no comments after data.
 func (d delimiter) split(cells []string, text string) []string {
+	if plain, ok := d.splitPlain(cells, text); ok {
+		return plain
+	}
 	text = cutComment(text)
 	hasQuotes := strings.IndexByte(text, '"') >= 0
 	if d == blanks {
@@ -57,6 +60,27 @@ func (d delimiter) split(cells []string, text string) []string {
 		cells = cells[:len(cells)-1]
 	}
 	return cells
+}
+
+// isPlain marks the bytes that never start a quote, a bracket or a comment, and are never trimmed.
+var isPlain = func() (plain [256]bool) {
+	for c := '!'; c <= '~'; c++ {
+		plain[c] = !strings.ContainsRune(`"#%({`, c)
+	}
+	return plain
+}()
+
+// splitPlain is split in one pass, for the usual line of plain bytes and no empty cells.
+func (d delimiter) splitPlain(cells []string, text string) ([]string, bool) {
+	start := 0
+	for i := range len(text) {
+		if c := text[i]; c == byte(d) && i > start && len(cells) < maxCells-1 {
+			cells, start = append(cells, text[start:i]), i+1
+		} else if !isPlain[c] || c == byte(d) {
+			return nil, false
+		}
+	}
+	return append(cells, text[start:]), start < len(text)
 }
 
 func (d delimiter) cut(text string) (cell, rest string) {

@@ -130,14 +130,16 @@ func (l *edgeList) findWeights(t *table, e edgeLayout) (edgeLayout, error) {
 // layOutByPosition takes the columns as source, target and weight, after any that numbers the rows.
 func (l *edgeList) layOutByPosition(t *table, e edgeLayout) (edgeLayout, error) {
 	found, hasHeader, first := e.columns, e.headings.cells != nil, t.sample[0]
+	if t.width == 2 && len(t.preamble) > 0 && t.preamble[len(t.preamble)-1].cells[0] == "" {
+		return e, t.cellAt(first, 2).errorf("the target is missing, since the first column has no heading and so labels the rows")
+	}
 	start := 0
-	switch {
-	case t.width == 3 && found[weightRole] != 2 && (t.hasQuotedCount() && isBare(first.cells[min(1, len(first.cells)-1)]) ||
-		hasHeader && (e.heading(0) == "" && t.isIndexed() || isIndexHeading(e.heading(0)) && isCount(t.firstCells()) && areAutomatic(e.headings.cells[1:]))):
+	switch isUnheaded := hasHeader && e.heading(0) == ""; {
+	case t.width == 3 && found[weightRole] != 2 && t.countsRows(e):
 		start = 1
 		l.recognise("Edges", "indexed")
 		l.say("the first column numbers the rows")
-	case t.width > 3 && t.holdsWeights(3) && (hasHeader && e.heading(0) == "" || mostly(t.sample, 0, isBare) && t.hasRowLabels()):
+	case t.width > 3 && (isUnheaded && t.isIndexed() || t.holdsWeights(3) && (isUnheaded || mostly(t.sample, 0, isBare) && t.hasRowLabels())):
 		start = 1
 	}
 	e.columns = [3]int{start, start + 1, start + 2}
@@ -166,6 +168,20 @@ func (l *edgeList) layOutByPosition(t *table, e edgeLayout) (edgeLayout, error) 
 		}
 	}
 	return e, nil
+}
+
+// countsRows reports whether the first of three columns is the index that R and pandas write.
+func (t *table) countsRows(e edgeLayout) bool {
+	first := t.sample[0].cells
+	switch {
+	case t.hasQuotedCount() && len(first) > 1 && isBare(first[1]):
+		return true
+	case len(e.headings.cells) == 0:
+		return false
+	case e.heading(0) == "":
+		return t.isIndexed() || areAutomatic(e.headings.cells[1:])
+	}
+	return isIndexHeading(e.heading(0)) && isCount(t.firstCells()) && areAutomatic(e.headings.cells[1:])
 }
 
 // hasWeightLikeTwo reports whether an edge's weight is an integer beyond the signs −1, 0 and 1.

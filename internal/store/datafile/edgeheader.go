@@ -187,5 +187,5 @@ func (t *table) edgeHeader() (header record, ok bool) {
 // isIndexed reports whether the first column could number the rows.
 func (t *table) isIndexed() bool {
 	first := t.firstCells()
-	return !slices.ContainsFunc(first, func(cell string) bool { return !isBare(cell) }) && areDistinct(first)
+	return areIDs(first) && areDistinct(first)
 }

@@ -45,7 +45,7 @@ func (l *edgeList) at(k int) place {
 
 func (l *edgeList) whole() place { return place{file: l.file} }
 
-// add appends an edge. It looks for repeats each time the list has grown fourfold, so that one
+// add appends an edge. It looks for repeats each time the list has grown eightfold, so that one
 // near the top of a long file is refused early, at little cost.
 func (l *edgeList) add(e Edge, at place) error {
 	number := at.line + at.row
@@ -68,7 +68,7 @@ func (l *edgeList) add(e Edge, at place) error {
 	if l.count++; l.count < l.nextCheck || l.SumRepeats || l.byColumns {
 		return nil
 	}
-	l.nextCheck = 4 * l.count
+	l.nextCheck = 8 * l.count
 	_, err := l.checkPairs(false)
 	return err
 }

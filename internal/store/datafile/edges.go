@@ -135,7 +135,7 @@ func (l *edgeList) finish() error {
 		l.note(l.whole(), "no edge has a reverse, and each is read one way; if the file lists each pair once, "+
 			"use {EdgesFormat} undirected, or ising or maxcut for such an instance")
 	}
-	l.warnOfCase()
+	l.warnOfNames()
 	return nil
 }
 
@@ -153,22 +153,31 @@ func (l *edgeList) say(format string, args ...any) {
 	l.how = append(l.how, fmt.Sprintf(format, args...))
 }
 
-func (l *edgeList) warnOfCase() {
+// warnOfNames points out the first name that may be a missing value, or another spelled wrong.
+func (l *edgeList) warnOfNames() {
 	seen := map[string]string{}
 	for _, name := range l.names {
-		lower := strings.ToLower(name)
-		if lower == name {
-			continue
-		}
-		other, twice := seen[lower]
-		if l.has(lower) {
-			other, twice = lower, true
-		}
-		if twice {
-			l.warn(l.whole(), "%s and %s differ in case alone, and are read as two neurons; spell them alike if they are one", quote(other), quote(name))
+		if v, ok := parseNumber(name); ok && !isFinite(v) {
+			l.warn(l.whole(), "%s is read as a neuron's name; remove its edges if it stands for a missing one", quote(name))
 			return
 		}
-		seen[lower] = name
+		plain := strings.ReplaceAll(strings.ToLower(name), "\u00a0", " ")
+		if plain == name {
+			continue
+		}
+		other, twice := seen[plain]
+		if l.has(plain) {
+			other, twice = plain, true
+		}
+		if twice {
+			difference := "case"
+			if !strings.EqualFold(other, name) {
+				difference = "blanks"
+			}
+			l.warn(l.whole(), "%s and %s differ in %s alone, and are read as two neurons; spell them alike if they are one", quote(other), quote(name), difference)
+			return
+		}
+		seen[plain] = name
 	}
 }
 

@@ -131,6 +131,11 @@ var edgeSamples = []edgeSample{
 	{text: "a,b,chemical\nb,a,chemical\n", want: "this column holds no weights"},
 	{text: "5.764607523034235e+17 1 1\n", want: "has lost its last digits"},
 	{text: "Ab,c,1\nc,aB,1\naB,c,1\n", want: "n=3 Ab>c:1 aB>c:1 c>aB:1", remark: "!differ in case alone"},
+	{text: "a b,c,1\nc,a\u00a0b,1\n", want: "n=3 a b>c:1 c>a\u00a0b:1", remark: "!differ in blanks alone"},
+	{text: "a,NA,1\n", want: "n=2 a>NA:1", remark: "!if it stands for a missing one"},
+	{text: ",V1,V2\n1.0,2.0,3.0\n2.0,3.0,2.0\n", want: "n=2 2>3:1 3>2:1", remark: "numbers the rows"},
+	{text: ",V1,V2,note\n1,2,3,x\n2,3,2,y\n", want: "column 4: this column holds no weights"},
+	{text: ",V1\n1,2\n2,3\n", want: "the target is missing"},
 
 	// NetworkX.
 	{text: "a b {'color': '#f00', 'weight': np.float64(2.0)}\nb a {'weight': -1, 'x': {'weight': 9}}\n", want: ab, remark: `the attribute "weight"`},
@@ -321,7 +326,8 @@ func BenchmarkReadEdges(b *testing.B) {
 		b.Run("names="+prefix+"1", func(b *testing.B) {
 			r, text := rand.New(rand.NewPCG(1, 2)), []byte{}
 			for k := range n * degree {
-				text = fmt.Appendf(text, "%s%d,%[1]s%[3]d,%.4f\n", prefix, k%degree*(n/degree)+r.IntN(n/degree), k/degree, r.NormFloat64())
+				source := k%degree*(n/degree) + r.IntN(n/degree) // from another tenth for each input, so that no pair repeats
+				text = fmt.Appendf(text, "%s%d,%s%d,%.4f\n", prefix, source, prefix, k/degree, r.NormFloat64())
 			}
 			files := Files{Edges: save(b, "edges", string(text)), MaxNeurons: n}
 			b.ReportAllocs()

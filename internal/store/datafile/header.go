@@ -70,6 +70,9 @@ func (t *table) header() (record, bool) {
 		switch {
 		case len(r.cells) == t.width:
 			return r, true
+		case len(r.cells) == t.width+1 && t.delimiter != blanks && isNotesHeading(r.cells[t.width]): // and no row has a note
+			r.cells = r.cells[:t.width]
+			return r, true
 		case len(r.cells) == t.width-1 && t.width > 2 && (isCount(r.cells) || t.hasRowLabels()),
 			len(r.cells) == t.width-1 && r.indented() && !t.sample[0].indented() && isCount(t.firstCells()):
 			return record{line: r.line, cells: append([]string{""}, r.cells...)}, true

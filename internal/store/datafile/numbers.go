@@ -57,6 +57,9 @@ func parseNumber(cell string) (float64, bool) {
 	if v, ok := parseShort(cell); ok {
 		return v, true
 	}
+	if cell != "" && (cell[0]|0x20)-'a' < 26 && (len(cell) > len("infinity") || isDigit(cell[len(cell)-1])) {
+		return 0, false // a name, for which strconv would allocate an error
+	}
 	if v, ok := parseDecimal(cell); ok {
 		return v, true
 	}

@@ -116,6 +116,8 @@ func TestPatternArrangements(t *testing.T) {
 		{"1 1 0 0\n", Files{Edges: "0 3 1\n3 0 2", Transpose: true}, "1100", ""},
 		{"label,a,b\n7,1,0\n3,0,1\n", Files{}, "10 01 a,b", `skipped the column "label"`},
 		{",p0,p1,target\n0,1,0,1\n1,0,1,0\n", Files{}, "10 01 p0,p1", `skipped the column "target"`},
+		{"label,a,b,note\n1,1,0,\n0,0,1,\n", Files{}, "10 01 a,b", `skipped the column "label"`},
+		{"label,a,b,c\n1,1,0,\n0,0,1,\n", Files{}, "?the header has 4 columns, and the rows have 3", ""},
 		{"x,y,z\n1,1,0\n", Files{}, "110 x,y,z", ""},
 		{"label,a,b\n1,1,0\n", Files{Edges: "a b 1\nb a 1\nb label 1"}, "101 a,b,label", ""},
 		{"a,b,c,name\n1,0,1,cat\n0,1,1,dog\n", Files{}, "101 011 a,b,c", "read as the names"},

@@ -131,14 +131,18 @@ func nameColumn(header []string, rows [][]string, values []int) int {
 	}
 	for column := range len(slices.MinFunc(rows, byLength)) {
 		cells := columnOf(rows, column)
-		isNotes := column < len(header) && slices.ContainsFunc(headingWords(header[column]), func(word string) bool {
-			return slices.Contains([]string{"note", "notes", "comment", "comments", "description", "remark", "remarks", "source", "reference", "unit", "type"}, word)
-		})
+		isNotes := column < len(header) && isNotesHeading(header[column])
 		if !slices.Contains(values, column) && !slices.Contains(cells, "") && (column < values[0] || !isNotes && areDistinct(cells)) {
 			return column
 		}
 	}
 	return -1
+}
+
+func isNotesHeading(cell string) bool {
+	return slices.ContainsFunc(headingWords(cell), func(word string) bool {
+		return slices.Contains([]string{"note", "notes", "comment", "comments", "description", "remark", "remarks", "source", "reference", "unit", "type"}, word)
+	})
 }
 
 func isNameHeading(cell string) bool {

@@ -112,6 +112,9 @@ func (t *table) checkTitles(named bool) error {
 		if isHeader && (named || isUsualHeader(r.cells) || t.want == edgeContent && t.Columns != nil) || slices.Equal(r.cells, []string{"x"}) { // R's heading for a vector
 			continue
 		}
+		if t.want != edgeContent && t.width > 2 && len(r.cells) == t.width+1 && t.delimiter != blanks && !strings.ContainsAny(strings.Join(r.cells[1:], ""), " =:") {
+			return t.cellAt(r, t.width).errorf("the header has %d columns, and the rows have %d; fill in or remove the empty ones", len(r.cells), t.width)
+		}
 		isSentence := sentence.MatchString(r.text)
 		if slices.ContainsFunc(readings(r.text), func(cells []string) bool { return t.resemblesRow(cells, isSentence) }) {
 			return t.faultyRow(r)
