@@ -94,7 +94,7 @@ func (t *table) headsEdges(cells []string) bool {
 		return true
 	}
 	roles := findRoles(cells)
-	isSentence := t.delimiter == blanks && len(cells) > t.width+1 && roles[weightRole] < 0 // "Edges from A to B"
+	isSentence := t.delimiter == blanks && len(cells) > t.width && (roles[weightRole] < 0 || roles[targetRole] > roles[sourceRole]+1) // "Edges from A to B"
 	return isEdgeHeader(cells) && max(roles[sourceRole], roles[targetRole]) < t.width && !isSentence
 }
 
@@ -163,7 +163,8 @@ func (t *table) edgeHeader() (header record, ok bool) {
 		header = t.preamble[len(t.preamble)-1]
 	}
 	if !t.headsEdges(header.cells) {
-		if header, ok = t.header(); ok && len(header.cells) > 0 && (header.text != "" || t.isIndexed()) {
+		isShort := len(header.cells) < t.width && t.width <= 3 && !t.lacksCorner(header) // and so a title
+		if header, ok = t.header(); ok && !isShort {
 			return header, true
 		}
 		words := strings.FieldsFunc(t.comment, func(r rune) bool { return strings.ContainsRune("#%,; \t", r) })
@@ -173,15 +174,20 @@ func (t *table) edgeHeader() (header record, ok bool) {
 		}
 		return record{}, false
 	}
-	// R leaves out the heading of the rows' names.
 	if len(header.cells) == t.width-1 {
 		weight := findRoles(header.cells)[weightRole]
 		if weight >= 0 && mostly(t.sample, weight+1, t.isWeight) && (t.isIndexed() || !mostly(t.sample, weight, t.isWeight)) ||
-			weight < 0 && t.isIndexed() && (header.indented() || strings.HasPrefix(trim(t.sample[0].text), `"`)) {
+			weight < 0 && t.lacksCorner(header) {
 			header.cells = append([]string{""}, header.cells...)
 		}
 	}
 	return header, true
+}
+
+// lacksCorner reports whether a short header leaves out the heading of the rows' numbers, as R's
+// write.table does in quotes, and pandas does with blanks.
+func (t *table) lacksCorner(header record) bool {
+	return t.isIndexed() && (header.indented() || strings.HasPrefix(trim(t.sample[0].text), `"`))
 }
 
 // isIndexed reports whether the first column could number the rows.

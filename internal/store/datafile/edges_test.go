@@ -103,6 +103,8 @@ var edgeSamples = []edgeSample{
 	{text: "a b\nb c\n", want: chain, remark: "every weight is 1"},
 	{text: "Edges from A to B\na,b\nb,c\n", want: chain, remark: "as a title"},
 	{text: "cell 1\tcell 2\ncell 2\tb\n", want: "n=3 cell 1>cell 2:1 cell 2>b:1", remark: "every weight is 1"},
+	{text: "Table 1, part b\n1,2,5\n2,1,3\n", want: "n=2 1>2:5 2>1:3", remark: "as a title"},
+	{text: "Weights from A to B\n0 a b 2\n1 b a -1\n2 b b 0\n", want: ab, remark: "as a title"},
 	{text: "node_1,node_2\na,b\nb,c\n", want: chain, remark: "every weight is 1"},
 	{text: "gene1 gene2\ngene2 gene1\n", want: "n=2 gene1>gene2:1 gene2>gene1:1", remark: "every weight is 1"},
 	{text: "left,right\n1,2\n2,1\n", want: "n=2 1>2:1 2>1:1", remark: "every weight is 1"},

@@ -103,6 +103,7 @@ func TestThresholdErrors(t *testing.T) {
 		"0,1\n0,3\n":                          `line 1: the comma in "0,1" may mark decimals or separate columns`,
 		"1 2 3\n4 5 6\n7 8 9\n":               "line 1, column 2: there are 3 rows of 3 values",
 		"0.5 1\n0.25 2\n":                     "line 1, column 1: 0.5 is not a neuron's name or number",
+		"Run 3 of 5\na 2 x\nb 1 y\n":          "line",
 		"a 1\nb 2\na 3\n":                     `line 3, column 1: the name "a" is already at line 1`,
 		"a,n/a\nb,2\nc,3\n":                   `line 1, column 2: "n/a" is not a finite number`,
 		"neuron,threshold\na,low\nb,2\nc,3\n": `line 2, column 2: "low" is not a number`,

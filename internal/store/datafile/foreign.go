@@ -30,8 +30,6 @@ var foreignBinaries = []struct{ magic, name string }{
 	{"\x28\xb5\x2f\xfd", "a Zstandard archive"},
 	{"SQLite format", "an SQLite database"},
 	{"DIMODBQM", "a binary model of dimod"},
-	{"II*\x00", "a TIFF picture"},
-	{"MM\x00*", "a TIFF picture"},
 	{"\x00\x00\x08\x03", "an IDX file, like those of MNIST"},
 }
 
@@ -61,6 +59,9 @@ var adjacencyList = regexp.MustCompile(`(?m)^# GMT \w{3} \w{3} `)
 
 // refuseForeignBinary names a binary format that is not read.
 func (s *source) refuseForeignBinary() error {
+	if s.startsWith("II*\x00") || s.startsWith("MM\x00*") || s.startsWith("RIFF") && strings.Contains(string(s.head()), "WEBPVP8") {
+		return s.errorf("this is a TIFF or WebP picture, which gpusim does not read; save it as PNG")
+	}
 	for _, f := range foreignBinaries {
 		if s.startsWith(f.magic) && !s.looksLikeText() {
 			return s.errorf(unreadable, f.name)

@@ -157,7 +157,7 @@ func TestHeadingsOfThresholds(t *testing.T) {
 		"1 a\n-2 b\n":                                         {"[a b] [1 -2]", "column 2: read as the names"},
 		"threshold,id\n1,1\n0,0\n":                            {"[] [0 1]", ""},
 		"name,threshold,note\na,1,\nb,-2,from Smith 1994\n":   {"[a b] [1 -2]", "as notes"},
-		"a 1 from page 3\nb -2\n":                             {"[a b] [1 -2]", "as notes"},
+		"a 1\nb -2 from page 3\n":                             {"[a b] [1 -2]", "as notes"},
 		"threshold,comment\n1,first\n-2,second\n":             {"[] [1 -2]", "as notes"},
 		",kind,gene,theta\n0,x,a,1\n1,x,b,-2\n":               {"[a b] [1 -2]", "column 3: read as the names"},
 		"\"theta\" \"note\"\n\"a\" 1 \"x\"\n\"b\" -2 \"y\"\n": {"[a b] [1 -2]", "as notes"},

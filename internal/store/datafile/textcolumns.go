@@ -39,7 +39,11 @@ func (t *table) findTextColumns(sample []line) {
 		}
 		rows, values := t.alikeRows(d, sample)
 		start := len(sample) - len(rows)
-		if len(rows) < 2 || start > 8 || !t.hasLateText(rows, values, sample[start:]) {
+		if d == blanks && len(rows) > 1 && sentence.MatchString(sample[start].text) && !slices.ContainsFunc(sample[start+1:], func(l line) bool { return sentence.MatchString(l.text) }) &&
+			len(rows[0]) > slices.Max(values)+1 {
+			continue // the first row may be a title, and is refused as one that looks like data
+		}
+		if len(rows) < 2 || start > 8 || !t.hasLateText(d, rows, values, sample[start:]) {
 			continue
 		}
 		var header []string
@@ -111,15 +115,20 @@ func (t *table) alikeRows(d delimiter, sample []line) (rows [][]string, values [
 	return rows, values
 }
 
-// hasLateText reports whether a row has a word after a value, and is not sound as it stands.
-func (t *table) hasLateText(rows [][]string, values []int, lines []line) (found bool) {
+// hasLateText reports whether a row has a word after a value, and is not sound as it stands. Under
+// blanks, such lines above all the sound ones are titles, like "Run 3 of 5".
+func (t *table) hasLateText(d delimiter, rows [][]string, values []int, lines []line) (found bool) {
+	afterSound := false
 	for i, row := range rows {
 		late := row[values[0]:]
 		if slices.ContainsFunc(late, isMistyped) && len(values) > 1 {
 			return false
 		}
-		found = found || slices.ContainsFunc(late, isWord) &&
-			!slices.ContainsFunc([]delimiter{';', '\t', '|', ',', blanks, undelimited}, func(d delimiter) bool { return t.splitsIntoData(d, lines[i].text) })
+		if slices.ContainsFunc([]delimiter{';', '\t', '|', ',', blanks, undelimited}, func(d delimiter) bool { return t.splitsIntoData(d, lines[i].text) }) {
+			afterSound = true
+		} else if slices.ContainsFunc(late, isWord) && (d != blanks || afterSound || i == len(rows)-1) {
+			found = true
+		}
 	}
 	return found
 }
