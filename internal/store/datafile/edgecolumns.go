@@ -147,7 +147,7 @@ func (l *edgeList) layOutByPosition(t *table, e edgeLayout) (edgeLayout, error) 
 		e.columns[weightRole] = -1
 	}
 	for column := start + 3; column < t.width; column++ {
-		if mostly(t.sample, column, isNumber) && !(t.hasSigns && mostly(t.sample, start+2, isWord)) && found[weightRole] != start+2 {
+		if mostly(t.sample, column, isNumber) && (!t.hasSigns || !mostly(t.sample, start+2, isWord)) && found[weightRole] != start+2 {
 			return e, t.cellAt(first, 3).errorf("there are %d columns; name the source, the target and the weight with {Columns}, by their headings or their numbers from 1", t.width)
 		}
 	}

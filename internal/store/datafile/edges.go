@@ -88,8 +88,12 @@ func (l *edgeList) readText(lines *lineReader) error {
 		return l.readSIF(lines, d)
 	}
 	switch kind := variableType.FindStringSubmatch(lines.opening); {
-	case kind != nil && strings.EqualFold(kind[1], "BINARY") && l.format == "":
-		return lines.errorf("this is a QUBO, whose variables are 0 and 1; read it with {EdgesFormat} ising and {Neuron} binary")
+	case kind != nil && strings.EqualFold(kind[1], "BINARY"):
+		const qubo = "this is a QUBO, whose variables are 0 and 1; it needs {EdgesFormat} ising and {Neuron} binary"
+		if l.format == "" {
+			return lines.errorf(qubo)
+		}
+		l.note(l.whole(), qubo)
 	case kind != nil:
 		l.detect(Ising)
 	case saysUndirected.MatchString(lines.opening):

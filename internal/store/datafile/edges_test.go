@@ -76,6 +76,7 @@ var edgeSamples = []edgeSample{
 	{text: "# vartype=SPIN\n0 0 2\n1 0 1\n", files: Files{Thresholds: "1 0.5\n0 0.25"}, want: "n=2 0>1:-1 1>0:-1 [0.5 2.25]", remark: "are added"},
 	{text: "# vartype=SPIN\n0 1 1\n1 0 1\n", want: "line 3: the pair \"1\" and \"0\" is already on line 2, the other way round"},
 	{text: "# vartype=BINARY\n0 1 1\n", want: "EdgesFormat ising and Neuron binary"},
+	{text: "# vartype=BINARY\n0 1 1\n", files: Files{EdgesFormat: Ising}, want: "n=2 0>1:-1 1>0:-1", remark: "Neuron binary"},
 	{text: "3 2 \n1 2 1\n3 2 -1\n", want: path123, remark: "read as maxcut"},
 	{text: "# a graph\nMy instance\n3\t2\n1\t2\t1\n3\t2\t-1\n", want: path123, remark: "read as maxcut"},
 	{text: "4 1\n2 3 0.5\n", want: "n=4 2>3:-0.5 3>2:-0.5", remark: "read as maxcut"},

@@ -210,7 +210,7 @@ func (net *Network) addFields(fields []float64, position []int32) {
 		net.note(place{file: net.Edges}, "its fields h are added to the thresholds of %s", net.Files.Thresholds)
 	}
 	if net.Negate {
-		net.warn(place{file: net.Edges}, "{Negate} changes the sign of the couplings, and the thresholds are still h; give other thresholds with {Thresholds}")
+		net.warn(place{file: net.Edges}, "{Negate} changes the sign of the couplings alone, and the thresholds are still h; if the energy has -h too, change the signs of the fields in the file")
 	}
 	for k, h := range fields {
 		net.Thresholds[position[k]] += h
