@@ -68,7 +68,7 @@ func (s Spec) resolveAnalog(e *family.Ensemble) error {
 	m, a := e.Model, s.Analog
 	if !s.Neuron.IsAnalog() {
 		if a != (Analog{}) {
-			return fault.Input("gains, inputs and a tolerance have no meaning for %s neurons: use {Neuron} tanh, atan or clip", s.Neuron)
+			return fault.Input("gains, analog inputs and a tolerance have no meaning for %s neurons: use {Neuron} tanh, atan or clip", s.Neuron)
 		}
 		return nil
 	}
@@ -103,7 +103,7 @@ func (s Spec) resolveAnalog(e *family.Ensemble) error {
 		case m.Largest > realRange || a.Normalise && !inRealRange(unit):
 			return fault.Input("{Matrix} has couplings too large or too small for %s neurons: rescale it to lie nearer to 1", s.Neuron)
 		}
-		gains[i], inputs[i] = a.Gain*gains[i], a.Input+inputs[i]-m.Threshold(i).Value
+		gains[i], inputs[i] = a.Gain*gains[i], a.Input+s.Input+inputs[i]-m.Threshold(i).Value
 	}
 	m.Thresholds, m.Ties = nil, model.Down // which leaves the stored diagonal as it is
 	e.Ending, e.Family = analog.Attraction{}, analog.New(m, &analog.Neurons{

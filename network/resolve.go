@@ -2,6 +2,7 @@ package network
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"math/bits"
 	"slices"
@@ -29,7 +30,7 @@ func (s Spec) resolve() (*family.Ensemble, error) {
 		return nil, fault.Input("{N} is %d: a network has from 2 to %d neurons", s.N, matrix.MaxN)
 	}
 	m := &model.Model{N: s.N, Seed: s.Seed}
-	if err := s.resolveDynamics(m); err != nil {
+	if err := cmp.Or(s.resolveDynamics(m), s.checkShifts()); err != nil {
 		return nil, err
 	}
 	if err := s.resolvePatterns(m); err != nil {
@@ -39,12 +40,12 @@ func (s Spec) resolve() (*family.Ensemble, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.Traits = m.Source.Traits()
+	m.Traits = m.Couplings().Traits()
 	e := &family.Ensemble{Model: m, Family: threshold.New(m), Ending: endings[s.Update]}
-	if err := s.resolveInhibition(e); err != nil {
+	if err := cmp.Or(s.resolveInhibition(e), s.resolveStarts(e)); err != nil {
 		return nil, err
 	}
-	if s.Thresholds != nil {
+	if s.Thresholds != nil || s.Input != 0 {
 		if err := s.resolveThresholds(m, scale); err != nil {
 			return nil, err
 		}
@@ -96,17 +97,28 @@ func fraction(rest float64) (p, q int64, err error) {
 	if !(rest < 1) || rest < -maxFraction {
 		return 0, 0, fault.Input("{Rest} is %v: it must be below 1, the firing value, and at least -1e9", rest)
 	}
-	x := math.Abs(rest)
-	p0, q0, p1, q1 := 0.0, 1.0, 1.0, 0.0
-	for p1 <= maxFraction && q1 <= maxFraction {
-		if q1 > 0 && p1/q1 == math.Abs(rest) {
-			return int64(math.Copysign(p1, rest)), int64(q1), nil
+	for p, q := range convergents(math.Abs(rest)) {
+		if !(max(p, q) <= maxFraction) {
+			break
 		}
-		whole := math.Floor(x)
-		p0, q0, p1, q1 = p1, q1, whole*p1+p0, whole*q1+q0
-		x = 1 / (x - whole)
+		if p/q == math.Abs(rest) {
+			return int64(math.Copysign(p, rest)), int64(q), nil
+		}
 	}
 	return 0, 0, fault.Input("{Rest} is %v: it is held as an exact fraction, so round it to 7 digits", rest)
+}
+
+// convergents yields the fractions p/q of the continued fraction of x ≥ 0. They end with an infinite q.
+func convergents(x float64) iter.Seq2[float64, float64] {
+	return func(yield func(p, q float64) bool) {
+		for p0, q0, p1, q1 := 0.0, 1.0, 1.0, 0.0; ; {
+			whole := math.Floor(x)
+			p0, q0, p1, q1 = p1, q1, whole*p1+p0, whole*q1+q0
+			if x = 1 / (x - whole); !yield(p1, q1) || math.IsInf(q1, 0) {
+				return
+			}
+		}
+	}
 }
 
 func (s Spec) checkMatrix() error {
@@ -140,7 +152,10 @@ func (s Spec) resolveCouplings(m *model.Model) (quantise.Scale, error) {
 			Connectivity: s.Connectivity, FanIn: s.FanIn,
 		})
 	}
-	if err != nil || s.Thresholds == nil {
+	if err == nil {
+		err = s.resolveSelfCoupling(m)
+	}
+	if err != nil || s.Thresholds == nil && s.Input == 0 {
 		return quantise.Scale{}, err
 	}
 	return quantise.Scale{Unit: slices.Repeat([]float64{m.Source.Unit(0)}, s.N), Exact: true, Tolerance: 1e-14}, nil
@@ -154,7 +169,7 @@ func (s Spec) resolveMatrix(m *model.Model) (quantise.Scale, error) {
 	// A field is a sum of N products of an entry and a neuron's value, and must fit 60 bits.
 	const least, most = 31, 52
 	spare := 60 - bits.Len(uint(s.N-1)) - bits.Len64(uint64(max(m.Fire, -m.Rest)-1))
-	given := law.NewGiven(s.N, values, min(max(spare, least), most))
+	given := law.NewGiven(s.N, s.withSelfCoupling(values), min(max(spare, least), most))
 	if spare < least && given.Traits().Wide {
 		return quantise.Scale{}, fault.Input("{Rest} %v has too many digits for a real matrix of %d neurons: round it", *s.Rest, s.N)
 	}
@@ -163,18 +178,16 @@ func (s Spec) resolveMatrix(m *model.Model) (quantise.Scale, error) {
 }
 
 func (s Spec) resolveThresholds(m *model.Model, scale quantise.Scale) error {
-	values, err := finite("Thresholds", s.Thresholds)
-	if err != nil {
+	values, err := s.thresholds()
+	if values == nil {
 		return err
-	}
-	if len(values) != s.N {
-		return fault.Input("{Thresholds} has %d numbers for %d neurons: give one for each", len(values), s.N)
-	}
-	if !slices.ContainsFunc(values, func(v float64) bool { return v != 0 }) {
-		return nil
 	}
 	m.Thresholds = make([]model.Threshold, s.N)
 	for i, v := range values {
+		if i > 0 && v == values[i-1] && scale.Unit[i] == scale.Unit[i-1] {
+			m.Thresholds[i] = m.Thresholds[i-1]
+			continue
+		}
 		floor, whole := scale.Threshold(i, v, m.Fire)
 		m.Thresholds[i] = model.Threshold{Value: v, Floor: floor, Whole: whole}
 	}

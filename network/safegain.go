@@ -46,7 +46,7 @@ func (n *Network) SafeGains(ctx context.Context, spectrum Spectrum) (g SafeGains
 	if g.Symmetric, err = n.Symmetric(ctx); err != nil || !g.Symmetric {
 		return g, err
 	}
-	if law.IsHebb(m.Source) {
+	if law.IsHebb(m.Couplings()) {
 		g.Hebb = float64(m.N) * math.Sqrt(2/(math.Pi*float64(m.Patterns.Count)))
 	}
 	if math.IsNaN(spectrum.Min) {

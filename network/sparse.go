@@ -86,9 +86,6 @@ func (s Spec) resolveInhibition(e *family.Ensemble) (err error) {
 		return err
 	}
 	if !s.inhibited() {
-		if s.InitialActivity != nil {
-			return fault.Input("{InitialActivity} has a meaning only for a sparse inhibited network: leave it out")
-		}
 		return nil
 	}
 	if err := s.checkInhibited(); err != nil {

@@ -103,7 +103,8 @@ type Spec struct {
 	Shunting *Shunting
 	// TargetActivity sets α so that about this share of the neurons fire (Minai and Levy, eq. 11).
 	TargetActivity float64
-	// InitialActivity is the share of an inhibited network's neurons that fire in each start. It is ½ by default.
+	// InitialActivity is the chance that a two-state neuron fires in a start, and ½ by default. In an
+	// inhibited network exactly that share of the neurons fire.
 	InitialActivity *float64
 
 	// Matrix, a square tensor of any real type, takes the place of Couplings, Eta and Dilution.
@@ -112,6 +113,11 @@ type Spec struct {
 	Matrix tensor.Tensor
 	// Thresholds is a tensor of N numbers, in the units of the couplings. By default they are zero.
 	Thresholds tensor.Tensor
+	// SelfCoupling is added to every J_ii. Beside Gaussian, Uniform and Margin couplings it is rounded
+	// to 4 of their integer units, and Network.Coupling tells the result.
+	SelfCoupling float64
+	// Input is a field that acts on every neuron, and so is taken from every threshold.
+	Input float64
 
 	// Neuron is Ising by default.
 	Neuron Neuron

@@ -99,6 +99,8 @@ func newPlan(job Job) (*plan, error) {
 		return nil, err
 	case e.Model.Patterns.Count == 0:
 		return nil, fault.Input("recall needs stored patterns: give {Patterns}, {Load}, {Stored} or {Kappa}")
+	case job.Spec.InitialActivity != nil:
+		return nil, fault.Input("{InitialActivity} has no meaning for recall, whose starts are cues: leave it out")
 	case len(job.Overlaps) == 0:
 		return nil, fault.Input("{Overlaps} is empty: give at least one overlap")
 	case !(job.Threshold > 0 && job.Threshold <= 1):
@@ -203,5 +205,5 @@ func (p *plan) cue(dst state.Bits, replica, run int64) {
 
 // plain reports whether the neurons are those of the theory.
 func (p *plan) plain() bool {
-	return p.model.Rest == -p.model.Fire && p.model.Thresholds == nil && p.neurons.twoStates
+	return p.model.Rest == -p.model.Fire && p.model.Thresholds == nil && p.Spec.SelfCoupling == 0 && p.neurons.twoStates
 }

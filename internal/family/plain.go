@@ -26,7 +26,7 @@ func (p Plain) NewNetwork() Network { return NewDense(p.Model) }
 // NewBuilder implements Method.
 func (p Plain) NewBuilder(*Protocol) Builder {
 	return func(ctx context.Context, dst Network, replica int64) error {
-		return p.Model.Source.Plain(ctx, dst.(*Dense).W, replica)
+		return p.Model.Couplings().Plain(ctx, dst.(*Dense).W, replica)
 	}
 }
 

@@ -28,6 +28,7 @@ type Traits struct {
 	Wide    bool    // the entries need int64
 	Shared  bool    // every replica has the same matrix
 	TieFree bool    // Σ_j ±J_ij is never zero, whatever the signs
+	Rounded bool    // the entries are real numbers on a fine lattice, and not exact multiples of the unit
 	Brief   bool    // runs are expected to end within some tens of steps, a hint for choosing kernels
 	Largest float64 // no coupling exceeds this in magnitude, in real units
 }

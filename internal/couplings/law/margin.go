@@ -57,7 +57,9 @@ func newMargin(p Params) (Source, error) {
 }
 
 // Traits implements Source.
-func (m *margin) Traits() Traits { return Traits{Shared: m.patterns.Given != nil, Largest: 1} }
+func (m *margin) Traits() Traits {
+	return Traits{Shared: m.patterns.Given != nil, Rounded: true, Largest: 1}
+}
 
 // Unit implements Source.
 func (m *margin) Unit(int) float64 { return 1.0 / learn.Norm }

@@ -72,7 +72,8 @@ func newSign(p Params) (Source, error) { return newPairwise(p, Sign, 1, 1), nil 
 func (p *Pairwise) Traits() Traits {
 	// A sum of an odd number of ±1 is odd.
 	tieFree := p.DropBelow == 0 && (p.Shape != Sign || p.N%2 == 0)
-	return Traits{TieFree: tieFree, Brief: !p.Negative && p.CopyBelow >= 3<<14 && p.DropBelow == 0, Largest: p.largest}
+	brief := !p.Negative && p.CopyBelow >= 3<<14 && p.DropBelow == 0
+	return Traits{TieFree: tieFree, Rounded: p.Shape != Sign, Brief: brief, Largest: p.largest}
 }
 
 // Unit implements Source.

@@ -45,6 +45,9 @@ type Model struct {
 	Seed uint64
 	// Source makes the couplings. A device can generate a *law.Pairwise itself.
 	Source law.Source
+	// Self is added to every J_ii of Source, in the row's unit.
+	Self int64
+	// Traits are those of Couplings.
 	law.Traits
 	// Patterns makes the memories that the couplings store, if any.
 	Patterns pattern.Source
@@ -54,6 +57,14 @@ type Model struct {
 	Thresholds []Threshold
 	Update     Update
 	Ties       Ties
+}
+
+// Couplings returns the source of the whole matrices, Self included.
+func (m *Model) Couplings() law.Source {
+	if m.Self == 0 {
+		return m.Source
+	}
+	return law.Shifted{Source: m.Source, Factor: 1, Self: m.Self}
 }
 
 // Threshold returns neuron i's θ.
@@ -93,4 +104,21 @@ func (m *Model) Mirror() bool {
 func (m *Model) Start(dst state.Bits, replica, start int64) {
 	philox.New(m.Seed, philox.Start, m.N, replica).Bits(dst, uint32(start))
 	dst[len(dst)-1] &= state.LastMask(m.N)
+}
+
+// BiasedStart writes an initial state in which a neuron fires if its 32-bit draw is below a bound.
+// The draw's highest bit is clear where Start fires, so a bound of 2^31 gives that state. Its other
+// bits are the highest 31 of the neuron's draw in the Active stream.
+func (m *Model) BiasedStart(dst state.Bits, replica, start int64, below uint64) {
+	m.Start(dst, replica, start)
+	stream := philox.New(m.Seed, philox.Active, m.N, replica)
+	var draws [4]uint32
+	for i := range m.N {
+		if i%4 == 0 {
+			draws = stream.Block(uint32(start), uint32(i/4))
+		}
+		word, bit := &dst[i/64], uint(i%64)
+		draw := ^*word>>bit&1<<31 | uint64(draws[i%4]>>1)
+		*word = *word&^(1<<bit) | (draw-below)>>63<<bit
+	}
 }

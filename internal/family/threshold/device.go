@@ -30,7 +30,7 @@ func (f *Family) DeviceMatrix(kernel kernelplan.Plan) family.DevicePlan {
 	for _, t := range f.model.Thresholds {
 		plan.Thresholds = append(plan.Thresholds, uint64(t.Floor), family.Flag(t.Whole))
 	}
-	if pairwise, ok := f.model.Source.(*law.Pairwise); ok {
+	if pairwise, ok := f.model.Source.(*law.Pairwise); ok && f.model.Self == 0 {
 		plan.Law, plan.Generators = deviceLaw(pairwise), pairGenerators(pairwise, int64(l.stride))
 	}
 	return plan

@@ -43,7 +43,7 @@ func newNetwork(m *model.Model) *Network {
 }
 
 func (s stored) NewBuilder(p *family.Protocol) family.Builder {
-	m, fill, newSummer := s.model, s.model.Source.Filler(s.host), rowSummer[int32]
+	m, fill, newSummer := s.model, s.model.Couplings().Filler(s.host), rowSummer[int32]
 	if m.Wide {
 		newSummer = rowSummer[int64]
 	}
@@ -151,7 +151,9 @@ func (g *Network) clampCut(i int) {
 	for j := range g.W.N {
 		w := g.W.At(i, j)
 		least += min(w, 0)
-		most += max(w, 0)
+		if most += max(w, 0); least <= g.Cut[i] && g.Cut[i] <= most+1 {
+			return
+		}
 	}
 	g.Cut[i] = min(max(g.Cut[i], least), most+1)
 }

@@ -66,7 +66,7 @@ func couplings(_ Plan, results []Measured) figure.Figure {
 	addCurves(&plane, "elliptic law", figure.Line, mapped(results, func(m Measured) (ellipse []figure.Point) {
 		for k := 0; k <= 120 && m.elliptic(); k++ {
 			sin, cos := math.Sincos(2 * math.Pi * float64(k) / 120)
-			ellipse = append(ellipse, figure.Point{X: (1 + m.Spec.Eta) * cos, Y: (1 - m.Spec.Eta) * sin})
+			ellipse = append(ellipse, figure.Point{X: m.Spec.SelfCoupling + (1+m.Spec.Eta)*cos, Y: (1 - m.Spec.Eta) * sin})
 		}
 		return ellipse
 	}))
@@ -97,6 +97,15 @@ func eigenvalues(m Measured) []figure.Point {
 	})
 }
 
+// ellipseRadius returns the greatest modulus on the ellipse, whose centre is the self-coupling.
+func ellipseRadius(m Measured) float64 {
+	centre, a, b := math.Abs(m.Spec.SelfCoupling), 1+m.Spec.Eta, 1-m.Spec.Eta
+	if excess := b*b - a*a; a*centre < excess {
+		return b * math.Sqrt(1+centre*centre/excess)
+	}
+	return centre + a
+}
+
 func extremes(p Plan, results []Measured) figure.Figure {
 	along := p.mainAxis()
 	if along == "" {
@@ -114,8 +123,8 @@ func extremes(p Plan, results []Measured) figure.Figure {
 		return panel
 	}
 	return figure.Figure{Title: "Extreme eigenvalues", Panels: []figure.Panel{
-		panel("least real part", func(m Measured) float64 { return m.Min }, func(m Measured) float64 { return -1 - m.Spec.Eta }),
-		panel("greatest real part", func(m Measured) float64 { return m.Max }, func(m Measured) float64 { return 1 + m.Spec.Eta }),
-		panel("spectral radius", func(m Measured) float64 { return m.Radius }, func(m Measured) float64 { return 1 + math.Abs(m.Spec.Eta) }),
+		panel("least real part", func(m Measured) float64 { return m.Min }, func(m Measured) float64 { return m.Spec.SelfCoupling - 1 - m.Spec.Eta }),
+		panel("greatest real part", func(m Measured) float64 { return m.Max }, func(m Measured) float64 { return m.Spec.SelfCoupling + 1 + m.Spec.Eta }),
+		panel("spectral radius", func(m Measured) float64 { return m.Radius }, ellipseRadius),
 	}}
 }

@@ -21,8 +21,8 @@ var analogFlags = []modelFlag{
 		file: func(c *cell, path string) error { c.files.Gains = path; return nil }, unless: twoStates,
 	},
 	{
-		name: "input", usage: "constant input to analog neurons", preset: "0",
-		number: func(c *cell, x float64) { c.spec.Analog.Input = x }, unless: twoStates,
+		name: "input", usage: "constant input to every neuron", preset: "0",
+		number: setInput, unless: fixedByInhibition, optional: func(c cell) bool { return !c.spec.Neuron.IsAnalog() },
 	},
 	{
 		name: "inputs", usage: `additions to the input, one per neuron, or lines of "name value"`,
@@ -41,6 +41,14 @@ var analogFlags = []modelFlag{
 		name: "tolerance", usage: "analog states are the same if no neuron differs by more", preset: "1e-6", positive: true,
 		number: func(c *cell, x float64) { c.spec.Analog.Tolerance = x }, unless: noAnalogRuns,
 	},
+}
+
+func setInput(c *cell, x float64) {
+	if c.spec.Neuron.IsAnalog() {
+		c.spec.Analog.Input = x
+	} else {
+		c.spec.Input = x
+	}
 }
 
 func twoStates(c cell) string {

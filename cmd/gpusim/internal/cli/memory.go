@@ -192,7 +192,7 @@ func (t *training) report() {
 
 // warnOfUnstoredPatterns says, before any work, where the patterns of a checked sweep will not be stored.
 func (s sweep) warnOfUnstoredPatterns() {
-	if first := s.cells[0].spec.WithDefaults(); stores(s.cells[0]) && (*first.Rest != -1 || first.Thresholds != nil) {
+	if first := s.cells[0].spec.WithDefaults(); stores(s.cells[0]) && (*first.Rest != -1 || first.Thresholds != nil || first.Input != 0) {
 		s.app.warnf("%s couplings store patterns for ising neurons without thresholds, so here the patterns may not be stable", first.Couplings)
 	}
 	for _, c := range s.cells {
@@ -217,7 +217,7 @@ func (s sweep) warnOfUnstoredPatterns() {
 func (s sweep) warnOfUnstablePatterns(ctx context.Context) {
 	c := s.cells[0]
 	spec := c.spec.WithDefaults()
-	if spec.Stored == nil || spec.Couplings == network.Margin && spec.Matrix == nil || spec.Neuron != network.Ising || *spec.Rest != -1 || spec.Thresholds != nil {
+	if spec.Stored == nil || spec.Couplings == network.Margin && spec.Matrix == nil || spec.Neuron != network.Ising || *spec.Rest != -1 || spec.Thresholds != nil || spec.Input != 0 {
 		return
 	}
 	net, err := network.New(ctx, spec, 0)

@@ -52,6 +52,8 @@ type modelFlag struct {
 	// unless, if set, says when the flag has no meaning, as in "with --matrix", and is
 	// otherwise empty. Giving the flag is then an error, and its column is left out.
 	unless func(cell) string
+	// optional, if set, says when the flag has a column only if it is given.
+	optional func(cell) bool
 
 	// value gives the column's entry, from a cell whose defaults are written out. Without
 	// it the entry is the value as given, and the column exists only if there is one.
@@ -98,6 +100,10 @@ var couplingFlags = []modelFlag{
 }
 
 var dynamicsFlags = []modelFlag{
+	{
+		name: "self-coupling", usage: "added to each neuron's coupling to itself (default 0)", shown: true,
+		number: func(c *cell, x float64) { c.spec.SelfCoupling = x }, unless: fixedByInhibition,
+	},
 	{
 		name: "thresholds", usage: `one threshold per neuron, or lines of "name value"`,
 		file:   func(c *cell, path string) error { c.files.Thresholds = path; return nil },

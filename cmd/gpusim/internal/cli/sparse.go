@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -42,13 +41,17 @@ var sparseFlags = []modelFlag{
 		implies: network.Sparse, unless: uninhibited,
 	},
 	{
-		name: "initial-activity", usage: "share of a sparse network's neurons that are active at the start", preset: "0.5",
-		number: func(c *cell, x float64) { c.spec.InitialActivity = &x },
+		name: "initial-activity", usage: "chance that a neuron fires at the start; in a sparse inhibited network, the exact share", preset: "0.5",
+		number:   func(c *cell, x float64) { c.spec.InitialActivity = &x },
+		optional: func(c cell) bool { return !inhibited(c) },
 		unless: func(c cell) string {
-			if inhibited(c) && c.from != "" {
+			switch {
+			case c.spec.Neuron.IsAnalog():
+				return "for analog neurons"
+			case c.from != "":
 				return "with --from, which gives the whole initial state"
 			}
-			return cmp.Or(uninhibited(c), noRuns(c))
+			return noRuns(c)
 		},
 	},
 }

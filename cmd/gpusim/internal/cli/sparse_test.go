@@ -110,7 +110,7 @@ func TestSparseBadInput(t *testing.T) {
 		"relax -n 50 --fan-in 51 --inhibition 0.1":          "--fan-in is 51",
 		"relax -n 50 --connectivity 1.5 --inhibition 0.1":   "--connectivity is 1.5",
 		"relax -n 50 --fan-in 9 --target-activity 0.95":     "saturates",
-		"relax -n 50 --initial-activity 0.1":                "--initial-activity has no meaning",
+		"relax -n 50 --neuron tanh --initial-activity 0.1":  "--initial-activity has no meaning",
 		"relax -n 50 --couplings gaussian --inhibition 0.1": "--inhibition has no meaning",
 		"trace -n 50 --activations 1":                       "--activations has no meaning",
 		wired:                                               "needs its inhibition",

@@ -49,7 +49,7 @@ type setting struct {
 // addModelFlags defines all the model flags.
 func (a *app) addModelFlags(cmd *cobra.Command) *modelOptions {
 	m := &modelOptions{app: a, cmd: cmd}
-	section(cmd, "Model (a LIST is numbers and first:last:step ranges, with commas; each combination is a cell)", func() {
+	section(cmd, "Model (a LIST is numbers and ranges, as in 1,16:64:8,128:1024:x2; each combination is a cell)", func() {
 		for _, f := range modelFlags {
 			s := &setting{modelFlag: f, text: f.preset}
 			s.define(cmd)
@@ -118,6 +118,8 @@ func (m *modelOptions) list() (sweep, error) {
 			if m.given(f) {
 				return sweep{}, fault.Input("--%s has no meaning %s; leave it out", f.name, f.unless(base))
 			}
+		} else if f.optional != nil && f.optional(base) && !m.given(f) {
+			continue
 		} else if f.value != nil || f.text != "" || f.on || f.list.Len() > 0 {
 			used = append(used, f)
 		}

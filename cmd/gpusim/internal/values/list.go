@@ -19,42 +19,57 @@ type span struct {
 }
 
 // Parse reads numbers and inclusive ranges, separated by commas. A range is
-// first:last:step, or first:last with a step of 1.
-func Parse(text string) (List, error) { return parse(text, decimal) }
+// first:last:step, or first:last with a step of 1, or first:last:xfactor.
+func Parse(text string) (List, error) { return parse(text, false) }
 
 // ParseWhole is Parse for whole numbers.
-func ParseWhole(text string) (List, error) { return parse(text, whole) }
+func ParseWhole(text string) (List, error) { return parse(text, true) }
 
-func parse(text string, number func(string) (*big.Rat, error)) (List, error) {
+func parse(text string, onlyWhole bool) (List, error) {
 	var list List
 	for item := range strings.SplitSeq(text, ",") {
-		s, err := parseSpan(item, number)
+		spans, err := parseItem(item, onlyWhole)
 		if err != nil {
 			return List{}, err
 		}
-		list.spans = append(list.spans, s)
+		list.spans = append(list.spans, spans...)
 	}
 	return list, nil
 }
 
-func parseSpan(item string, number func(string) (*big.Rat, error)) (span, error) {
+func parseItem(item string, onlyWhole bool) ([]span, error) {
 	parts := strings.Split(item, ":")
 	if len(parts) > 3 {
-		return span{}, fmt.Errorf("%q is not a range; write first:last:step", item)
+		return nil, fmt.Errorf("%q is not a range; write first:last:step", item)
 	}
 	numbers := [3]*big.Rat{2: big.NewRat(1, 1)}
+	isGeometric := false
 	for i, part := range parts {
+		number := decimal
+		if factor, ok := strings.CutPrefix(strings.TrimSpace(part), "x"); ok && i == 2 {
+			part, isGeometric = factor, true
+		} else if onlyWhole {
+			number = whole
+		}
 		var err error
 		if numbers[i], err = number(part); err != nil {
-			return span{}, err
+			return nil, err
 		}
 	}
-	first, last, step := numbers[0], numbers[1], numbers[2]
+	if isGeometric {
+		return geometric(item, numbers[0], numbers[1], numbers[2], onlyWhole)
+	}
+	s, err := arithmetic(parts, numbers[0], numbers[1], numbers[2])
+	return []span{s}, err
+}
+
+// arithmetic returns the span of a number or a range that was typed in the given parts.
+func arithmetic(parts []string, first, last, step *big.Rat) (span, error) {
 	if last == nil {
 		return span{first, step, 1}, nil
 	}
 	if step.Sign() == 0 {
-		return span{}, fmt.Errorf("the range %s has a step of zero", item)
+		return span{}, fmt.Errorf("the range %s has a step of zero", strings.Join(parts, ":"))
 	}
 	steps := new(big.Rat).Sub(last, first)
 	steps.Quo(steps, step)

@@ -17,6 +17,12 @@ func TestLists(t *testing.T) {
 		"16:39:8":      {16, 24, 32},
 		"3:5":          {3, 4, 5},
 		"1:0:-.5":      {1, 0.5, 0},
+		"128:1024:x2":  {128, 256, 512, 1024},
+		"0.001:1:x10":  {0.001, 0.01, 0.1, 1},
+		"1:0.001:x0.1": {1, 0.1, 0.01, 0.001},
+		"-1:-30:x3,0":  {-1, -3, -9, -27, 0},
+		"1:1.331:x1.1": {1, 1.1, 1.21, 1.331},
+		"5:5:x2":       {5},
 		"2:2":          {2},
 		"−1,1e3,010":   {-1, 1000, 10},
 	} {
@@ -33,6 +39,8 @@ func TestBadLists(t *testing.T) {
 		"0x10": "not a decimal", "1/3": "not a decimal", "1e999999999": "not a decimal", "1e400": "out of range",
 		"1e-400": "out of range", "1:2:0": "step of zero", "2:1": "does not lead", "16:8:64": "first:last:step",
 		"0:0.1:1": "first:last:step", "0:0.5": "a step of 1", "1:2:3:4": "not a range",
+		"0:8:x2": "above 0", "-1:8:x2": "above 0", "1:8:x1": "not 1", "1:8:x-2": "positive", "1:8:x": "missing", "1:x8": "not a decimal",
+		"8:1:x2": "does not lead", "1:2:x4": "does not lead", "1:2:x1.00001": "over 10000",
 	} {
 		if _, err := Parse(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("Parse(%q): error %v, want %q", text, err, want)
@@ -47,6 +55,13 @@ func TestWholeNumbersAreExact(t *testing.T) {
 	}
 	if _, err := ParseWhole("1:4:0.5"); err == nil {
 		t.Error("a fractional step was accepted")
+	}
+}
+
+func TestGeometricWholeNumbersAreRounded(t *testing.T) {
+	list, err := ParseWhole("10:16:x1.15") // 11.5, 13.225, 15.209
+	if want := []int64{10, 12, 13, 15}; err != nil || !slices.Equal(list.Ints(), want) {
+		t.Errorf("got %v, %v; want %v", list.Ints(), err, want)
 	}
 }
 
@@ -78,7 +93,7 @@ func TestCount(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{"1e6", "-1:1:0.25", "16:64:8,100", "1e308:-1e308:-1e307", "5.e-324", "0:1:1e-9"} {
+	for _, seed := range []string{"1e6", "-1:1:0.25", "16:64:8,100", "1e308:-1e308:-1e307", "5.e-324", "0:1:1e-9", "128:8192:x2", "1e300:1e-300:x.01"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
