@@ -9,21 +9,15 @@ import (
 	"github.com/gpusim/gpusim/internal/engine"
 )
 
-// copied is an array in pinned memory and its copy on the device.
-type copied struct {
-	host   []uint64
-	device cuda.Pointer
-}
-
 // A batch is a set of slots, each of which holds one run, with their networks and a stream.
 //
 // The commands of the runs in progress lie together, oldest first. Those of one network are therefore
 // neighbours, as the many-starts kernels need.
 type batch struct {
 	*session
-	stream                           cuda.Stream
-	commands, extra, tiles, requests copied
-	networks, scratch                cuda.Pointer
+	networkRoom
+	commands, extra, tiles copied
+	scratch                cuda.Pointer
 
 	runs     []*run // one for each command
 	vacant   []*run
@@ -31,32 +25,20 @@ type batch struct {
 	pending  engine.Span // taken from the queue, and not yet given slots
 	launched bool
 	records  [][]ensemble.Record // one buffer for each host thread
+	sample   *stepSample         // of the launch, or nil
+	sampled  int                 // the index of its run
 }
 
-func newBatch(s *session, c capacity) (b *batch, err error) {
-	b = &batch{session: s, places: newPlaces(int(c.networks)), records: make([][]ensemble.Record, s.threads)}
-	b.stream, err = s.device.Stream(s.watch)
-	alloc := func(words int64) (p cuda.Pointer) {
-		if err == nil {
-			p, err = s.device.Alloc(8 * words)
-		}
-		return p
-	}
-	pair := func(words int64) (t copied) {
-		if t.device = alloc(words); err == nil {
-			t.host, err = s.device.Pin(int(words))
-		}
-		return t
-	}
-	b.networks, b.scratch = alloc(c.networks*int64(s.NetworkWords)), alloc(c.slots*int64(s.scratch))
-	b.commands, b.extra = pair(c.slots*int64(s.commandWords)), pair(c.slots*int64(s.extra))
-	b.tiles, b.requests = pair(c.slots+1), pair(c.networks*requestWords)
+func newBatch(s *session, c capacity) (*batch, error) {
+	b, a := &batch{session: s, places: newPlaces(int(c.networks)), records: make([][]ensemble.Record, s.threads)}, allocator{device: s.device}
+	b.networkRoom, b.scratch = a.networkRoom(s, c.networks), a.alloc(c.slots*int64(s.scratch))
+	b.commands, b.extra, b.tiles = a.copied(c.slots*int64(s.commandWords)), a.copied(c.slots*int64(s.extra)), a.copied(c.slots+1)
 	slots := make([]run, c.slots)
 	for k := range slots {
 		slots[k] = run{batch: b, slot: k}
 		b.vacant = append(b.vacant, &slots[k])
 	}
-	return b, err
+	return b, a.err
 }
 
 func (b *batch) commandAt(index int) command {
@@ -93,7 +75,7 @@ func (b *batch) refill(take func(limit int64) engine.Span) error {
 	if len(requests) == 0 {
 		return nil
 	}
-	return b.supply.make(b, requests)
+	return b.supply.make(b.session, &b.networkRoom, requests)
 }
 
 // launch sends the commands off, and asks for the answers. It does not wait.
@@ -113,10 +95,13 @@ func (b *batch) launch() {
 	if b.RunsPerBlock > 1 {
 		b.stream.Upload(b.tiles.device, append(tiles, uint64(len(b.runs))))
 	}
-	commands := b.commands.host[:len(b.runs)*b.commandWords]
+	commands, budget := b.commands.host[:len(b.runs)*b.commandWords], b.budget
+	if b.sampleLaunch() {
+		budget = 1
+	}
 	b.stream.Upload(b.commands.device, commands)
 	b.stream.Launch(b.stepper, cuda.Shape{Blocks: len(tiles), Threads: b.Threads, Shared: b.Shared},
-		b.constants, b.commands.device, b.networks, b.scratch, b.extra.device, uint64(b.budget), b.tiles.device)
+		b.constants, b.commands.device, b.networks, b.scratch, b.extra.device, uint64(budget), b.tiles.device)
 	b.stream.Download(commands, b.commands.device)
 	b.stream.Download(b.extra.host[:extra], b.extra.device)
 }
@@ -133,7 +118,7 @@ func (b *batch) collect(put func([]ensemble.Record)) error {
 	if err := b.stream.Wait(); err != nil {
 		return err
 	}
-	if b.stepped != nil {
+	if b.endSample(); b.stepped != nil {
 		var steps int64
 		for k, r := range b.runs {
 			steps += max(0, b.commandAt(k).taken-r.takenBefore)

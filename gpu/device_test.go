@@ -122,7 +122,7 @@ func TestScarceMemory(t *testing.T) {
 		wantError(t, err, "CUDA_ERROR_OUT_OF_MEMORY", "the CPU back end")
 	})
 	t.Run("refused at once", func(t *testing.T) {
-		err := simulated(t, Options{}).Check(ensemble.Job{Spec: network.Spec{N: 20_000}, Replicas: 1})
+		err := simulated(t, Options{}).Check(ensemble.Job{Spec: network.Spec{N: 20_000, Patterns: 3, Dilution: 0.1}, Replicas: 1})
 		if wantError(t, err, "lower N"); !errors.Is(err, network.ErrInput) {
 			t.Error("the refusal is not an input error")
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
@@ -25,7 +26,8 @@ type Options struct {
 	Devices []int
 	// Threads is the greatest number of host threads. Zero means all that the process may use.
 	Threads int
-	// Verify, if set, re-computes a sample of each job's runs. A difference fails the job.
+	// Verify, if set, re-computes a sample of each job's runs. Of large runs, a sample of rows and
+	// steps is checked against the model's definition instead. A difference fails the job.
 	Verify ensemble.Backend
 }
 
@@ -43,12 +45,14 @@ type closable struct {
 
 // backend is an engine.Device.
 type backend struct {
-	mu      sync.Mutex
-	devices []device
-	threads int
-	tier    simd.Tier       // for the networks that the host makes
-	verify  engine.Engine   // or nil
-	watch   *cuda.Stopwatch // or nil
+	mu                sync.Mutex
+	devices           []device
+	threads           int
+	tier              simd.Tier       // for the networks that the host makes
+	verify            engine.Engine   // or nil
+	watch             *cuda.Stopwatch // or nil
+	blocks            family.Blocks
+	store, regenerate bool
 }
 
 type device struct {
@@ -142,7 +146,7 @@ func (b *backend) Check(task *engine.Task) error {
 		return errors.New("the GPU back end is closed")
 	}
 	for _, d := range b.devices {
-		if need := newSizes(task, d.Info).bytes(smallest); need > usable(d.Memory) {
+		if need := b.sizes(task, d.Info, d.Memory).bytes(smallest); need > usable(d.Memory) {
 			return fault.Input("a network of %d neurons needs %s, and device %d has %s: lower {N}, or use {the CPU back end}",
 				task.Model.N, machine.Bytes(uint64(need)), d.Ordinal, machine.Bytes(uint64(d.Memory)))
 		}
@@ -161,15 +165,17 @@ func (b *backend) Relax(ctx context.Context, task *engine.Task, queue *engine.Qu
 	settingUp.Add(len(b.devices))
 	for i, d := range b.devices {
 		workers.Go(func() {
-			sample, ready := checker.sampler(d.Ordinal), false
+			ready := false
 			err := b.work(ctx, d, task, queue, func(s *session) error {
 				ready = true
 				settingUp.Done()
 				if settingUp.Wait(); unstarted.Load() {
 					return nil
 				}
-				return s.drain(queue, func(records []ensemble.Record) {
-					sample(records)
+				var runs *runSampler
+				runs, s.steps = checker.samplers(d.Ordinal, s.DevicePlan)
+				return s.runner.drain(queue, runs.taken, func(records []ensemble.Record) {
+					runs.finished(records)
 					queue.Put(records)
 				})
 			})

@@ -29,8 +29,8 @@ func TestPinnedMemoryKeepsWithinAQuarterOfTheHosts(t *testing.T) {
 			continue
 		}
 		accepted++
-		s := newSizes(task, info)
-		s.pinLimit = b.pinLimit(task, memory)
+		s := b.sizes(task, info, info.Memory)
+		s.pinLimit = b.pinLimit(s, memory)
 		c := s.fit(info.Memory, len(b.devices))
 		words := s.stagingWords(c) + c.batches*(c.slots*int64(s.commandWords+s.extra+1)+1+c.networks*requestWords)
 		if pinned := uint64(8*words) * uint64(len(b.devices)); pinned > memory/4 || s.stagingWords(c) == 0 {

@@ -19,19 +19,32 @@ func (b *backend) Inspect(ctx context.Context, task *engine.Task, replica, start
 		return nil, nil, err
 	}
 	d := b.devices[0]
-	err = b.inSession(ctx, d, newSizes(task, d.Info), smallest, nil, func(s *session) error {
-		only := s.batches[0]
-		only.pending = engine.Span{First: replica*task.Starts + start, Count: 1}
-		if err := only.refill(nil); err != nil {
-			return err
-		}
-		if states, err = only.trace(steps); err != nil {
-			return err
-		}
-		network, err = only.readNetwork()
+	err = b.inSession(ctx, d, b.sizes(task, d.Info, d.Memory), smallest, nil, func(s *session) (err error) {
+		network, states, err = s.runner.inspect(replica, start, steps)
 		return err
 	})
 	return network, states, explain(err)
+}
+
+// Choose implements engine.Device.
+func (b *backend) Choose(blocks family.Blocks, store, regenerate bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.blocks, b.store, b.regenerate = blocks, store, regenerate
+}
+
+func (all batches) inspect(replica, start int64, steps int) (family.Network, []uint64, error) {
+	only := all[0]
+	only.pending = engine.Span{First: replica*only.task.Starts + start, Count: 1}
+	if err := only.refill(nil); err != nil {
+		return nil, nil, err
+	}
+	states, err := only.trace(steps)
+	if err != nil {
+		return nil, nil, err
+	}
+	network, err := only.readNetwork()
+	return network, states, err
 }
 
 // trace takes the batch's only run on a walk that marks every state.

@@ -11,6 +11,7 @@ import (
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
 	"github.com/gpusim/gpusim/kernels"
@@ -20,27 +21,40 @@ import (
 type session struct {
 	sizes
 	ctx     context.Context
+	cancel  context.CancelFunc
 	device  device
 	threads int
+	tier    simd.Tier
 	method  family.Method // for the networks that the host makes
 	watch   *cuda.Stopwatch
 	stepped func(steps int64)
+	steps   *stepSampler
 
-	stepper   cuda.Kernel
-	constants cuda.Pointer
-	staging   *staging
-	supply    supply
-	batches   []*batch
+	constants, law cuda.Pointer
+	staging        *staging
+	supply         supply
+	stepper        cuda.Kernel // of batches
+	runner         runner
+}
+
+// A runner takes runs to their ends on a device: batches of them at once, or one spread over all of it.
+type runner interface {
+	// drain takes runs from the queue until none is left, and shows each span to taken.
+	drain(queue *engine.Queue, taken func(engine.Span) engine.Span, put func([]ensemble.Record)) error
+	// inspect is engine.Device.Inspect.
+	inspect(replica, start int64, steps int) (family.Network, []uint64, error)
+	// abandon drops the runs in progress.
+	abandon()
 }
 
 // work calls use at most once, with the largest batches that a device can allocate for its share of a task.
 func (b *backend) work(ctx context.Context, d device, task *engine.Task, queue *engine.Queue, use func(*session) error) error {
-	s := newSizes(task, d.Info)
-	s.pinLimit = b.pinLimit(task, machine.Memory())
 	var free int64
 	if err := d.Do(func() (err error) { free, err = d.FreeMemory(); return err }); err != nil {
 		return err
 	}
+	s := b.sizes(task, d.Info, free)
+	s.pinLimit = b.pinLimit(s, machine.Memory())
 	for c := s.fit(free, len(b.devices)); ; c = c.halved() {
 		started := false
 		err := b.inSession(ctx, d, s, c, queue, func(s *session) error {
@@ -67,11 +81,10 @@ func explain(err error) error {
 // inSession sets a device up for a task, calls use, and frees everything.
 func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capacity, queue *engine.Queue, use func(*session) error) error {
 	return d.Do(func() (err error) {
-		s := &session{sizes: sizes, ctx: ctx, device: d, threads: b.threads, watch: b.watch, stepped: queue.Stepped()}
+		s := &session{sizes: sizes, device: d, threads: b.threads, tier: b.tier, watch: b.watch, stepped: queue.Stepped()}
+		s.ctx, s.cancel = context.WithCancel(ctx)
+		defer s.cancel()
 		s.method = s.task.Family.Tuned(queue.Host(b.tier, b.threads))
-		if s.stepper, err = d.Kernel(kernels.PTX(s.Module), s.Kernel); err != nil {
-			return err
-		}
 		if s.staging, err = newStaging(d, int(s.stagingWords(c))); err != nil {
 			return err
 		}
@@ -81,14 +94,15 @@ func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capaci
 		if s.supply, err = newSupply(s, c); err != nil {
 			return err
 		}
-		for range c.batches {
-			made, err := newBatch(s, c)
-			if err != nil {
-				return err
-			}
-			defer made.abandon()
-			s.batches = append(s.batches, made)
+		if s.Spread != nil {
+			s.runner, err = newSpread(s)
+		} else {
+			s.runner, err = newBatches(s, c)
 		}
+		if err != nil {
+			return err
+		}
+		defer s.runner.abandon()
 		return use(s)
 	})
 }
@@ -108,6 +122,11 @@ func (s *session) sendConstants() (err error) {
 			return err
 		}
 	}
+	if s.Law != nil {
+		if s.law, err = s.send(s.Law); err != nil {
+			return err
+		}
+	}
 	s.constants, err = s.send(append(family.Words(&c), s.Constants...))
 	return err
 }
@@ -122,20 +141,39 @@ func (s *session) send(words []uint64) (cuda.Pointer, error) {
 	return p, s.staging.flush()
 }
 
-// drain takes runs from the queue until none is left. While the host reads and refills one batch,
-// the device runs the other.
-func (s *session) drain(queue *engine.Queue, put func([]ensemble.Record)) error {
+// batches is the runner that gives each run a block or a warp. While the host reads and refills one
+// batch, the device runs the other.
+type batches []*batch
+
+func newBatches(s *session, c capacity) (all batches, err error) {
+	s.stepper, err = s.device.Kernel(kernels.PTX(s.Module), s.Kernel)
+	for int64(len(all)) < c.batches && err == nil {
+		var made *batch
+		made, err = newBatch(s, c)
+		all = append(all, made)
+	}
+	return all, err
+}
+
+func (all batches) abandon() {
+	for _, b := range all {
+		b.abandon()
+	}
+}
+
+func (all batches) drain(queue *engine.Queue, taken func(engine.Span) engine.Span, put func([]ensemble.Record)) error {
+	take := func(limit int64) engine.Span { return taken(queue.TryTake(limit)) }
 	for {
 		busy := false
-		for _, b := range s.batches {
+		for _, b := range all {
 			if err := b.collect(put); err != nil {
 				return err
 			}
-			if s.ctx.Err() != nil {
+			if b.ctx.Err() != nil {
 				b.abandon()
 				continue
 			}
-			if err := b.refill(queue.TryTake); err != nil {
+			if err := b.refill(take); err != nil {
 				return err
 			}
 			b.launch()
@@ -143,8 +181,8 @@ func (s *session) drain(queue *engine.Queue, put func([]ensemble.Record)) error 
 		}
 		// Take may wait for another device, which is safe only now that no run is held.
 		if !busy {
-			first := s.batches[0]
-			if first.pending = queue.Take(first.vacancies()); first.pending.Count == 0 {
+			first := all[0]
+			if first.pending = taken(queue.Take(first.vacancies())); first.pending.Count == 0 {
 				return nil
 			}
 		}

@@ -4,16 +4,18 @@ import (
 	"math"
 
 	"github.com/gpusim/gpusim/internal/cuda"
+	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 const (
 	// launchMillis is the longest that a launch should take, far inside a display's watchdog.
 	launchMillis = 50
 	// launchBytes is the most couplings that one step of all of a launch's runs may read, which is
-	// 0.2 s at 320 GB/s. A step cannot be divided, and runs that share a matrix are not limited by memory.
+	// 0.2 s at 320 GB/s. A block's step cannot be divided, and runs that share a matrix are not limited by memory.
 	launchBytes = 1 << 36
 	// maxBudget keeps a lap's counts within 32 bits in a launch.
 	maxBudget = 1 << 15
@@ -27,7 +29,7 @@ type sizes struct {
 	ending          deviceEnding
 	task            *engine.Task
 	multiprocessors int64
-	budget          int64 // steps for each command in a launch
+	budget          int64 // in a launch: steps for each command, or columns of a spread run
 	sharing         int64 // runs for each matrix
 	pinLimit        int64 // bytes of host memory that the session may pin
 
@@ -35,13 +37,23 @@ type sizes struct {
 	commandWords, scratch, extra int
 }
 
-func newSizes(task *engine.Task, info cuda.Info) sizes {
+// sizes plans a task for a device of which some memory is free.
+func (b *backend) sizes(task *engine.Task, info cuda.Info, freeBytes int64) sizes {
 	m := task.Model
 	s := sizes{task: task, multiprocessors: int64(info.Multiprocessors), sharing: task.Starts, words: state.Words(m.N), pinLimit: math.MaxInt64}
 	if m.Shared {
 		s.sharing = task.Runs()
 	}
-	s.DevicePlan = task.Family.Device(family.DeviceWork{Protocol: &task.Protocol, Sharing: s.sharing, SharedLimit: info.SharedLimit})
+	s.DevicePlan = task.Family.Device(family.DeviceWork{
+		Protocol: &task.Protocol, Sharing: s.sharing, Runs: ceilDiv(task.Runs(), int64(len(b.devices))),
+		SharedLimit: info.SharedLimit, Multiprocessors: info.Multiprocessors, Memory: usable(freeBytes), HostMemory: machine.Memory(),
+		Blocks: b.blocks, Store: b.store, Regenerate: b.regenerate,
+	})
+	if s.Spread != nil {
+		s.budget = min(max(int64(info.ClockKHz)*launchMillis*s.multiprocessors/s.Spread.ColumnCycles, 1), kernelplan.MaxColumns)
+		s.commandWords, s.scratch = spreadWords(s.Stride)
+		return s
+	}
 	s.ending = deviceEndingOf(task)
 	s.budget = min(max(int64(info.ClockKHz)*launchMillis/(int64(s.RunsPerSM)*s.StepCycles), 1), maxBudget)
 	s.commandWords = headerWords + 3*s.words
@@ -84,6 +96,9 @@ func (s sizes) busySlots() int64 {
 // fit returns the capacity that keeps a device busy with its share of the runs, within its memory
 // and the host's.
 func (s sizes) fit(freeBytes int64, devices int) capacity {
+	if s.Spread != nil {
+		return smallest
+	}
 	c := capacity{batches: 2}
 	if s.task.Runs() == 1 || 2*s.bytes(smallest) > usable(freeBytes) || s.pinnableSlots() < 2 {
 		c.batches = 1

@@ -7,6 +7,7 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -21,7 +22,8 @@ func TestBatchesFitMemoryAndKeepTheDeviceBusy(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		s, m := newSizes(task, info), task.Model
+		b := &backend{devices: make([]device, 1), blocks: family.OneBlock, store: true}
+		s, m := b.sizes(task, info, info.Memory), task.Model
 		if s.Shared > info.SharedLimit || s.budget < 1 || s.budget*int64(m.N) >= 1<<32 {
 			t.Fatalf("%+v: %d bytes of shared memory, and %d steps a launch", job, s.Shared, s.budget)
 		}

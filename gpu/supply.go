@@ -11,18 +11,18 @@ import (
 	"github.com/gpusim/gpusim/kernels"
 )
 
-// A request is Request in generate.cu: a replica, and its offset among a batch's networks.
+// A request is Request in network.cuh: a replica, and its offset among a batch's networks.
 const requestWords = 2
 
 // A supply puts networks on the device.
 type supply interface {
-	// make has the requested networks in place before the batch's next launch.
-	make(b *batch, requests []uint64) error
+	// make has the requested networks in place before the next launch on the room's stream.
+	make(s *session, room *networkRoom, requests []uint64) error
 }
 
 // newSupply returns the device's own generator of the networks, if there is one.
 func newSupply(s *session, c capacity) (supply, error) {
-	if len(s.Generators) > 0 {
+	if !s.MadeOnHost() {
 		return newGenerator(s)
 	}
 	u := &uploader{session: s}
@@ -40,14 +40,11 @@ func (s *session) affordable(bytes uint64) int {
 
 // generator makes networks on the device, with one kernel for each of the plan's Generators.
 type generator struct {
-	law     cuda.Pointer
 	kernels []cuda.Kernel
 }
 
 func newGenerator(s *session) (g *generator, err error) {
-	if g = new(generator); s.Law != nil {
-		g.law, err = s.send(s.Law)
-	}
+	g = new(generator)
 	for _, stage := range s.Generators {
 		kernel, failure := s.device.Kernel(kernels.PTX(stage.Module), stage.Kernel)
 		g.kernels, err = append(g.kernels, kernel), cmp.Or(err, failure)
@@ -55,13 +52,13 @@ func newGenerator(s *session) (g *generator, err error) {
 	return g, err
 }
 
-func (g *generator) make(b *batch, requests []uint64) error {
+func (g *generator) make(s *session, room *networkRoom, requests []uint64) error {
 	const threads = 128
 	count := int64(len(requests) / requestWords)
-	b.stream.Upload(b.requests.device, requests)
-	for k, stage := range b.Generators {
+	room.stream.Upload(room.requests.device, requests)
+	for k, stage := range s.Generators {
 		shape := cuda.Shape{Blocks: int(ceilDiv(count*stage.Threads, threads)), Threads: threads}
-		b.stream.Launch(g.kernels[k], shape, b.constants, cmp.Or(g.law, stage.Number), b.requests.device, uint64(count), b.networks)
+		room.stream.Launch(g.kernels[k], shape, s.constants, cmp.Or(s.law, stage.Number), room.requests.device, uint64(count), room.networks)
 	}
 	return nil
 }
@@ -73,7 +70,7 @@ type uploader struct {
 	networks []family.Network
 }
 
-func (u *uploader) make(b *batch, requests []uint64) error {
+func (u *uploader) make(_ *session, room *networkRoom, requests []uint64) error {
 	for wave := range slices.Chunk(requests, requestWords*len(u.builders)) {
 		errs := make([]error, len(wave)/requestWords)
 		var builders sync.WaitGroup
@@ -85,7 +82,7 @@ func (u *uploader) make(b *batch, requests []uint64) error {
 			return err
 		}
 		for k := range errs {
-			to := b.networks + 8*wave[requestWords*k+1]
+			to := room.networks + 8*wave[requestWords*k+1]
 			u.Pack(u.networks[k], func(words []uint64) {
 				u.staging.write(to, words)
 				to += 8 * uint64(len(words))

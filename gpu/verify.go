@@ -9,22 +9,32 @@ import (
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/system/fault"
 )
 
-// verifier re-computes a sample of runs on another back end, one at a time, while the devices work.
+// verifier checks samples of the devices' work on the host, while they go on.
 type verifier struct {
-	samples chan sample // nil when nothing is verified
-	began   time.Time
-	cancel  context.CancelFunc
-	first   chan struct{} // closed once a sample has been checked, or none will be
-	done    chan struct{}
-	err     error
+	other  engine.Engine // nil when nothing is verified
+	task   *engine.Task
+	checks chan check
+	began  time.Time
+	cancel context.CancelFunc
+	first  chan struct{} // closed once something has been compared, or nothing will be
+	done   chan struct{}
+	err    error
 }
 
-type sample struct {
-	ensemble.Record
-	device int
+// A check reports whether it has compared anything, and returns a difference as an error.
+type check func(ctx context.Context) (compared bool, err error)
+
+// checkers returns how many checks may be in progress. A second one keeps a job's first run, which
+// may prove long, from holding the others up. It is not worth a second large network.
+func checkers(task *engine.Task) int {
+	if task.Model.N < largeN && task.Runs() > 1 {
+		return 2
+	}
+	return 1
 }
 
 // startVerifier calls stop if it finds a difference.
@@ -33,58 +43,145 @@ func startVerifier(ctx context.Context, other engine.Engine, task *engine.Task, 
 		return new(verifier)
 	}
 	ctx, cancel := context.WithCancel(ctx)
-	v := &verifier{samples: make(chan sample, 64), began: time.Now(), cancel: cancel, first: make(chan struct{}), done: make(chan struct{})}
-	go func() {
-		checked := sync.OnceFunc(func() { close(v.first) })
-		defer close(v.done)
-		defer checked()
-		for s := range v.samples {
-			if err := s.check(ctx, other, task); errors.Is(err, fault.ErrUntrusted) || err != nil && ctx.Err() == nil {
-				v.err = err
-				stop()
-				return
+	v := &verifier{
+		other: other, task: task, checks: make(chan check, 64), began: time.Now(), cancel: cancel,
+		first: make(chan struct{}), done: make(chan struct{}),
+	}
+	checked := sync.OnceFunc(func() { close(v.first) })
+	var workers sync.WaitGroup
+	var failed sync.Once
+	for range checkers(task) {
+		workers.Go(func() {
+			for next := range v.checks {
+				compared, err := next(ctx)
+				if errors.Is(err, fault.ErrUntrusted) || err != nil && ctx.Err() == nil {
+					failed.Do(func() { v.err = err })
+					stop()
+				}
+				if compared || err != nil {
+					checked()
+				}
 			}
-			checked()
-		}
+		})
+	}
+	go func() {
+		workers.Wait()
+		checked()
+		close(v.done)
 	}()
 	return v
 }
 
-func (s sample) check(ctx context.Context, other engine.Engine, task *engine.Task) error {
-	want, err := task.Redo(ctx, other, s.Replica, s.Start)
-	if err != nil {
-		return fault.Errorf("{Verify} could not re-compute replica %d: %w", s.Replica, err)
+// offer drops a check if too many are waiting.
+func (v *verifier) offer(c check) {
+	select {
+	case v.checks <- c:
+	default:
 	}
-	if difference := engine.Difference(s.Record, want); difference != "" {
-		return fmt.Errorf("VERIFICATION FAILED: device %d and %s differ on replica %d, start %d: %s\nTest the device with gpusim crosscheck, and %w",
-			s.device, other.Name(), s.Replica, s.Start, difference, fault.ErrUntrusted)
+}
+
+func failure(difference string) error {
+	return fmt.Errorf("VERIFICATION FAILED: %s\nTest the device with gpusim crosscheck, and %w", difference, fault.ErrUntrusted)
+}
+
+// samplers returns what picks a device's runs and steps. Either may be nil. Steps are checked in the
+// place of large runs, and wherever the host sees them anyway.
+func (v *verifier) samplers(device int, plan family.DevicePlan) (runs *runSampler, steps *stepSampler) {
+	if v.other == nil {
+		return nil, nil
+	}
+	if redoesRuns(v.task, plan) {
+		runs = &runSampler{verifier: v, device: device, next: 1, first: -1}
+	}
+	if runs == nil || plan.Spread != nil && plan.CheckStep != nil {
+		steps = &stepSampler{verifier: v, device: device, check: plan.CheckStep, next: 1}
+	}
+	return runs, steps
+}
+
+// runSampler has runs re-computed on the other back end: the first that a device takes, as soon as it
+// does, and the 1st, 4th, 16th, … that it finishes. A nil one picks none.
+type runSampler struct {
+	*verifier
+	device int
+
+	mu         sync.Mutex
+	seen, next int64
+	first      int64            // the number of the first run taken, or −1
+	got, want  *ensemble.Record // its records; whichever comes second has them compared
+}
+
+// taken sees the runs that the device takes, and returns them.
+func (s *runSampler) taken(span engine.Span) engine.Span {
+	if s == nil || s.first >= 0 || span.Count == 0 {
+		return span
+	}
+	s.first = span.First
+	s.offer(func(ctx context.Context) (bool, error) {
+		want, err := s.redo(ctx, span.First/s.task.Starts, span.First%s.task.Starts)
+		if err != nil {
+			return false, err
+		}
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		if s.want = &want; s.got == nil {
+			return false, nil
+		}
+		return true, s.compare(*s.got, want)
+	})
+	return span
+}
+
+// finished sees the records of consecutive runs.
+func (s *runSampler) finished(records []ensemble.Record) {
+	if s == nil || len(records) == 0 {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	first := s.first - (records[0].Replica*s.task.Starts + records[0].Start)
+	if 0 <= first && first < int64(len(records)) {
+		got, want := records[first], s.want
+		if s.got = &got; want != nil {
+			s.offer(func(context.Context) (bool, error) { return true, s.compare(got, *want) })
+		}
+	}
+	for ; s.next <= s.seen+int64(len(records)); s.next *= 4 {
+		if k := s.next - s.seen - 1; k != first {
+			got := records[k]
+			s.offer(func(ctx context.Context) (bool, error) {
+				want, err := s.redo(ctx, got.Replica, got.Start)
+				if err != nil {
+					return false, err
+				}
+				return true, s.compare(got, want)
+			})
+		}
+	}
+	s.seen += int64(len(records))
+}
+
+func (s *runSampler) redo(ctx context.Context, replica, start int64) (ensemble.Record, error) {
+	want, err := s.task.Redo(ctx, s.other, replica, start)
+	if err != nil {
+		return want, fault.Errorf("{Verify} could not re-compute replica %d: %w", replica, err)
+	}
+	return want, nil
+}
+
+func (s *runSampler) compare(got, want ensemble.Record) error {
+	if difference := engine.Difference(got, want); difference != "" {
+		return failure(fmt.Sprintf("device %d and %s differ on replica %d, start %d: %s", s.device, s.other.Name(), got.Replica, got.Start, difference))
 	}
 	return nil
 }
 
-// sampler returns a function that sees a device's records, and samples the 1st, 4th, 16th and so on.
-func (v *verifier) sampler(device int) func([]ensemble.Record) {
-	var mu sync.Mutex
-	seen, next := int64(0), int64(1)
-	return func(records []ensemble.Record) {
-		mu.Lock()
-		defer mu.Unlock()
-		for ; next <= seen+int64(len(records)); next *= 4 {
-			select {
-			case v.samples <- sample{records[next-seen-1], device}:
-			default:
-			}
-		}
-		seen += int64(len(records))
-	}
-}
-
-// finish always waits for the first sample. The others get a twentieth of the job's time, or 0.2 s.
+// finish always waits for one comparison. The others get a twentieth of the job's time, or 0.2 s.
 func (v *verifier) finish() error {
-	if v.samples == nil {
+	if v.other == nil {
 		return nil
 	}
-	close(v.samples)
+	close(v.checks)
 	grace := time.After(max(time.Since(v.began)/20, 200*time.Millisecond))
 	<-v.first
 	select {

@@ -40,6 +40,7 @@ DEVICE i32 dot_high(u32 pair, u32 bytes, i32 sum) {
 // Every warp operation names all 32 lanes, and every block is a whole number of warps.
 constexpr u32 kAllLanes = 0xffffffffu;
 
+DEVICE u64 thread_in_grid() { return u64(blockIdx.x) * blockDim.x + threadIdx.x; }
 DEVICE u32 lane() { return threadIdx.x % 32; }
 // The shuffle tells the compiler that a branch on the result keeps the warp together.
 DEVICE u32 warp() { return __shfl_sync(kAllLanes, threadIdx.x / 32, 0); }

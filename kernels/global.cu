@@ -4,35 +4,13 @@
 //   margin_i += Σ_{j flipped} ±W_ij
 #include "block_loop.cuh"
 #include "ranks.cuh"
+#include "strip.cuh"
 #include "sweep.cuh"
 
 // The flipped neurons among 2048, in shared memory: 2j for one that now fires, 2j + 1 otherwise.
 struct FlipList {
   u32 count, entries[2048];
 };
-
-// The margins of the rows whose weights fill one 16-byte load.
-template <class Weight>
-struct alignas(16) Strip {
-  static constexpr u32 kRows = 16 / sizeof(Weight);
-  Margin<Weight> margin[kRows];
-};
-
-DEVICE void add(Strip<i16>& strip, uint4 weights, bool subtract) {
-  const u32 signs = subtract ? 0xff0000ff : 0x01000001;  // the bytes ±1, 0, 0, ±1
-  const u32 pairs[4] = {weights.x, weights.y, weights.z, weights.w};
-#pragma unroll
-  for (int k = 0; k < 4; k++) {
-    strip.margin[2 * k] = dot_low(pairs[k], signs, strip.margin[2 * k]);
-    strip.margin[2 * k + 1] = dot_high(pairs[k], signs, strip.margin[2 * k + 1]);
-  }
-}
-
-DEVICE void add(Strip<i64>& strip, uint4 weights, bool subtract) {
-  const i64 a = u64(weights.y) << 32 | weights.x, b = u64(weights.w) << 32 | weights.z;
-  strip.margin[0] += subtract ? -a : a;
-  strip.margin[1] += subtract ? -b : b;
-}
 
 // A state and its margins, in the slot's scratch, where they last from launch to launch.
 template <class Weight>
@@ -201,17 +179,6 @@ DEVICE void follow_sequential(const Launch& launch) {
   });
 }
 
-// The least turn that any thread offers. Calls must alternate between the two sides, so that one
-// barrier is enough. It uses the flip list's memory.
-DEVICE u64 earliest(const Model& model, u64 turn, u32 side) {
-  u64* const by_warp = after_shared_runs<u64>(model, 1) + 32 * side;
-  const u32 own = warp();
-  turn = warp_least(turn);
-  if (lane() == 0) by_warp[own] = turn;
-  __syncthreads();  // every warp has made its offer
-  return warp_least(lane() < blockDim.x / 32 ? by_warp[lane()] : kNoTurn);
-}
-
 // One pass over the margins adds the latest flip's column and looks for the next flip. A neuron
 // whose turn is ahead is still as in the state now.
 template <class Weight>
@@ -246,7 +213,7 @@ DEVICE void follow_random(const Launch& launch) {
           if (unstable && turn >= ahead) first = lesser(first, turn);
         }
       });
-      first = earliest(launch.model, first, side);
+      first = earliest(after_shared_runs<u64>(launch.model, 1), first, side);  // over the flip list
       if (first == kNoTurn) break;
       j = neuron_of(first);
       ahead = first + 1;

@@ -43,6 +43,11 @@ struct Network {
   DEVICE Weight at(u32 i, u32 j) const { return __ldg(column(j) + i); }
 };
 
+// A network to make, and its offset among the networks.
+struct Request {
+  u64 replica, network;
+};
+
 // The integer that holds a margin.
 template <class Weight>
 struct MarginOf {

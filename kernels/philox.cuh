@@ -3,12 +3,26 @@
 
 #include "network.cuh"
 
-enum Purpose : u32 { kFirst, kSecond, kCopy, kDilution, kStart, kOrder = 8, kLink = 10, kFanIn };
+enum Purpose : u32 {
+  kFirst,
+  kSecond,
+  kCopy,
+  kDilution,
+  kStart,
+  kPattern,
+  kOrder = 8,
+  kLink = 10,
+  kFanIn
+};
 
 struct Draws {
   u32 word[4];
 
-  DEVICE u32 half(u32 k) const { return word[k / 2] >> k % 2 * 16 & 0xffff; }
+  // An index that is known only at run time would move the words from registers to memory.
+  DEVICE u32 whole(u32 k) const {
+    return k & 2 ? (k & 1 ? word[3] : word[2]) : (k & 1 ? word[1] : word[0]);
+  }
+  DEVICE u32 half(u32 k) const { return whole(k / 2) >> k % 2 * 16 & 0xffff; }
 };
 
 // The block at a counter c under a key k.
@@ -28,6 +42,7 @@ DEVICE Draws philox(u32 c0, u32 c1, u32 c2, u32 c3, u32 k0, u32 k1) {
 
 // 128 bits of one row of a replica's stream.
 DEVICE Draws philox(const Model& model, Purpose purpose, u64 replica, u32 row, u32 block) {
-  const u32 tag = purpose << 24 | u32(replica >> 32) << 16 | u32(model.n - 1);
-  return philox(block, row, u32(replica), tag, u32(model.seed), u32(model.seed >> 32));
+  const u32 size = model.n - 1, tag = purpose << 24 | u32(replica >> 32) << 16 | size % 65536;
+  return philox(block + (size >> 16 << 24), row, u32(replica), tag, u32(model.seed),
+                u32(model.seed >> 32));
 }

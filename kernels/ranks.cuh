@@ -11,6 +11,17 @@ DEVICE u64 turn_of(u32 rank, u32 neuron) { return u64(rank) << 32 | neuron; }
 DEVICE u32 neuron_of(u64 turn) { return u32(turn); }
 constexpr u64 kNoTurn = ~0ull;
 
+// The least turn that any thread offers. Calls must alternate between the two sides, so that one
+// barrier is enough. It uses 64 words of shared memory.
+DEVICE u64 earliest(u64* offers, u64 turn, u32 side) {
+  u64* const by_warp = offers + 32 * side;
+  const u32 own = warp();
+  turn = warp_least(turn);
+  if (lane() == 0) by_warp[own] = turn;
+  __syncthreads();  // every warp has made its offer
+  return warp_least(lane() < blockDim.x / 32 ? by_warp[lane()] : kNoTurn);
+}
+
 // The ranks in each of a run's sweeps.
 class Ranks {
  public:

@@ -34,6 +34,8 @@ type Device interface {
 	// Inspect returns one run's network as the first device holds it, and its start followed by its
 	// next steps states.
 	Inspect(ctx context.Context, task *Task, replica, start int64, steps int) (family.Network, []uint64, error)
+	// Choose sets how later jobs are laid out on the devices.
+	Choose(blocks family.Blocks, store, regenerate bool)
 	// Simulated reports whether a device is the tests' simulator, whose speed says nothing of a GPU's.
 	Simulated() bool
 	// Time has the kernels of later jobs timed by a stopwatch, or by none.

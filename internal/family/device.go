@@ -1,9 +1,13 @@
 package family
 
 import (
+	"context"
 	"unsafe"
 
 	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/simd"
 )
 
 // DeviceWork is what decides a DevicePlan, besides the family.
@@ -13,23 +17,65 @@ type DeviceWork struct {
 	Sharing int64
 	// SharedLimit is the most bytes of shared memory that a block may have.
 	SharedLimit int
+	// Runs is the device's share of the job.
+	Runs            int64
+	Multiprocessors int
+	// Memory and HostMemory are the bytes that the job may use.
+	Memory            int64
+	HostMemory        uint64
+	Blocks            Blocks
+	Store, Regenerate bool
 }
+
+// Blocks says how many blocks a run on a stored matrix gets. Only tests have a reason to choose.
+type Blocks int
+
+// The choices.
+const (
+	FastestBlocks Blocks = iota
+	OneBlock
+	ManyBlocks
+)
 
 // DevicePlan says how a GPU holds, makes and steps a family's networks. Sizes are in 64-bit words.
 type DevicePlan struct {
 	kernelplan.Plan
+	// Spread, if set, gives each run the whole device in turn, and of the Plan only Stride counts.
+	Spread *kernelplan.Spread
+	// NewOrder is for a Spread. Its result returns a sweep's neurons in the low halves of some words,
+	// or nil if they go by number.
+	NewOrder func(simd.Tier) func(model.Step) []uint64
+	// CheckStep is nil if a step cannot be checked without the whole network.
+	CheckStep StepCheck
+
 	NetworkWords int
 	// Thresholds is the table of that name in kernels/network.cuh, and Constants follow the Model there.
 	Thresholds, Constants []uint64
 
 	// Generators make a network on the device, one after another. Each is given the address of Law,
-	// or its own Number if there is no Law. Without any, the host makes the network and Pack writes it.
+	// or its own Number if there is no Law. Without any, Pack writes what the host makes.
+	// A network that is regenerated from its Law needs neither.
 	Generators []Generator
 	Law        []uint64
 	// Pack gives write a network as the device holds it, piece by piece. Unpack reverses that.
 	Pack   func(n Network, write func(words []uint64))
 	Unpack func(words []uint64) Network
 }
+
+// MadeOnHost reports whether the host makes the networks.
+func (p *DevicePlan) MadeOnHost() bool { return len(p.Generators) == 0 && p.Pack != nil }
+
+// TakenStep is a step that a device has taken.
+type TakenStep struct {
+	Step          model.Step
+	Before, After state.Bits
+	// Rows are the neurons to check. Fields, if known, holds their Σ_j J_ij s_j before the step.
+	Rows   []int
+	Fields []int64
+}
+
+// A StepCheck compares some rows of a step with the model's definition, and describes the first difference.
+type StepCheck func(ctx context.Context, replica int64, step TakenStep) (difference string, err error)
 
 // A Generator is a kernel that makes networks, or a stage of them.
 type Generator struct {

@@ -25,6 +25,9 @@ type Source struct {
 // Load returns α, the number of patterns per neuron.
 func (s Source) Load() float64 { return float64(s.Count) / float64(s.N) }
 
+// FireBelow is the bound on the 32-bit draw with which an entry of a biased pattern is +1.
+func (s Source) FireBelow() uint64 { return uint64(math.Round((1 + s.Bias) * (1 << 31))) }
+
 // Pattern returns one of a replica's patterns, which the caller must not change. A random one does
 // not depend on Count.
 func (s Source) Pattern(replica int64, mu int) state.Bits {
@@ -35,7 +38,7 @@ func (s Source) Pattern(replica int64, mu int) state.Bits {
 	if s.Bias == 0 {
 		draws.Bits(xi, uint32(mu))
 	} else {
-		below := uint64(math.Round((1 + s.Bias) * (1 << 31)))
+		below := s.FireBelow()
 		for i := 0; i < s.N; i += 4 {
 			for k, draw := range draws.Block(uint32(mu), uint32(i/4)) {
 				xi.Set(i+k, uint64(draw) < below)

@@ -13,32 +13,37 @@ import (
 // neuronWords counts the cut, the row sum and the kept diagonal, with which a network on a device begins.
 const neuronWords = 3
 
-// Device implements family.Family.
-func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
-	m := f.model
-	plan := kernelplan.Threshold(kernelplan.Work{N: m.N, Wide: m.Wide, Update: m.Update, Sharing: work.Sharing}, work.SharedLimit)
-	return f.DeviceMatrix(plan)
-}
-
 // DeviceMatrix completes the plan of a kernel that reads Network in kernels/network.cuh.
 func (f *Family) DeviceMatrix(kernel kernelplan.Plan) family.DevicePlan {
-	l := deviceLayout{model: f.model, stride: kernel.Stride, column: kernel.Stride / 4}
-	if f.model.Wide {
+	return f.deviceMatrix(kernel, true)
+}
+
+// deviceMatrix plans W and its cuts if the rule is folded into them, and otherwise J alone.
+func (f *Family) deviceMatrix(kernel kernelplan.Plan, folded bool) family.DevicePlan {
+	m := f.model
+	l := deviceLayout{model: m, stride: kernel.Stride, column: kernel.Stride / 4, folded: folded}
+	if m.Wide {
 		l.column = l.stride
 	}
-	plan := family.DevicePlan{Plan: kernel, NetworkWords: (neuronWords + l.column) * l.stride, Pack: l.pack, Unpack: l.unpack}
-	for _, t := range f.model.Thresholds {
-		plan.Thresholds = append(plan.Thresholds, uint64(t.Floor), family.Flag(t.Whole))
+	plan := family.DevicePlan{
+		Plan: kernel, NetworkWords: (neuronWords + l.column) * l.stride, Thresholds: f.deviceThresholds(), Pack: l.pack, Unpack: l.unpack,
 	}
-	if pairwise, ok := f.model.Source.(*law.Pairwise); ok && f.model.Self == 0 {
-		plan.Law, plan.Generators = deviceLaw(pairwise), pairGenerators(pairwise, int64(l.stride))
+	if pairwise, ok := m.Source.(*law.Pairwise); ok && !m.Wide {
+		plan.Law, plan.Generators = deviceLaw(pairwise, m.Self), l.pairGenerators(pairwise)
 	}
 	return plan
 }
 
-// deviceLaw returns Law in kernels/generate.cu.
-func deviceLaw(p *law.Pairwise) []uint64 {
-	words := []uint64{uint64(p.Shape), uint64(p.Scale[0]), uint64(p.Scale[1]), family.Flag(p.Negative), uint64(p.CopyBelow), p.DropBelow}
+func (f *Family) deviceThresholds() (words []uint64) {
+	for _, t := range f.model.Thresholds {
+		words = append(words, uint64(t.Floor), family.Flag(t.Whole))
+	}
+	return words
+}
+
+// deviceLaw returns Law in kernels/pairwise.cuh.
+func deviceLaw(p *law.Pairwise, self int64) []uint64 {
+	words := []uint64{uint64(p.Shape), uint64(p.Scale[0]), uint64(p.Scale[1]), family.Flag(p.Negative), uint64(p.CopyBelow), p.DropBelow, uint64(self)}
 	for _, cubic := range simd.QuantilePieces {
 		var packed uint64
 		for k, coefficient := range cubic {
@@ -49,18 +54,23 @@ func deviceLaw(p *law.Pairwise) []uint64 {
 	return words
 }
 
-func pairGenerators(p *law.Pairwise, stride int64) []family.Generator {
+func (l deviceLayout) pairGenerators(p *law.Pairwise) []family.Generator {
+	stride := int64(l.stride)
 	all := []family.Generator{{Module: "generate", Kernel: "draw_pairs", Threads: stride * stride / 32}}
 	if p.DropBelow > 0 {
 		all = append(all, family.Generator{Module: "generate", Kernel: "dilute", Threads: int64(p.N) * stride / 4})
 	}
-	return append(all, family.Generator{Module: "generate", Kernel: "set_cuts", Threads: stride})
+	if l.folded {
+		all = append(all, family.Generator{Module: "generate", Kernel: "set_cuts", Threads: stride})
+	}
+	return all
 }
 
 type deviceLayout struct {
 	model  *model.Model
 	stride int // N, padded
 	column int // the words of a column
+	folded bool
 }
 
 func (l deviceLayout) pack(network family.Network, write func([]uint64)) {
@@ -73,15 +83,22 @@ func (l deviceLayout) pack(network family.Network, write func([]uint64)) {
 		}
 	}
 	write(neurons)
-	column := neurons[:l.column]
+	column, diagonal := neurons[:l.column], func(j int) int64 {
+		if l.folded {
+			return g.W.At(j, j)
+		}
+		return g.Coupling(j, j)
+	}
 	for j := range l.stride {
 		clear(column)
 		switch {
 		case j >= n:
 		case g.W.Wide != nil:
 			copy(weightsIn[int64](column), g.W.Wide[j*g.W.Stride:][:n])
+			weightsIn[int64](column)[j] = diagonal(j)
 		default:
 			copy(weightsIn[int16](column), g.W.Narrow[j*g.W.Stride:][:n])
+			weightsIn[int16](column)[j] = int16(diagonal(j))
 		}
 		write(column)
 	}

@@ -81,6 +81,7 @@ func Run(ctx context.Context, c Case, subjects []*Subject) error {
 		if err != nil {
 			return err
 		}
+		s.layOut(c)
 		refusal := s.Backend.Check(c.Job)
 		if c.Weight == Huge && errors.Is(cmp.Or(refusal, oracle.Check(c.Job)), fault.ErrInput) {
 			s.Skipped++
@@ -108,6 +109,17 @@ func Run(ctx context.Context, c Case, subjects []*Subject) error {
 		s.Cases++
 	}
 	return nil
+}
+
+// layOut makes a GPU use the kernels that a case is meant for, whichever would be faster on it.
+func (s *Subject) layOut(c Case) {
+	blocks := family.OneBlock
+	if c.Spread {
+		blocks = family.ManyBlocks
+	}
+	if device, ok := engine.Of(s.Backend).(engine.Device); ok {
+		device.Choose(blocks, !c.Regenerated, c.Regenerated)
+	}
 }
 
 // oracle returns the back end that has the right answers, and its name in a message.

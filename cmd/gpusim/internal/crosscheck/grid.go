@@ -22,6 +22,8 @@ type Case struct {
 	// AgainstCPU is for a case that would take the reference too long. Only its records are compared,
 	// with those of the CPU back end, which the other cases check.
 	AgainstCPU bool
+	// Spread gives each run all of a GPU, where it otherwise has one block. Regenerated stores no matrix there.
+	Spread, Regenerated bool
 }
 
 // Weight says which back ends a case is for.
@@ -37,7 +39,8 @@ const (
 )
 
 // families make the grid. A new kind of model adds one.
-var families = []func(*grid){awkwardSizes, analogMaps, laws, usersMatrices, manyStarts, longRuns, everyShape, largeSizes, stepLimits, memories, randomOrders, sparseNetworks, cues, crowds}
+var families = []func(*grid){awkwardSizes, analogMaps, laws, usersMatrices, manyStarts, longRuns, everyShape, largeSizes, stepLimits, memories, randomOrders, sparseNetworks, cues, crowds,
+	spreadLaws, spreadMatrices, spreadMemories, spreadSizes}
 
 // Grid returns the cases, whose networks depend on the seed.
 func Grid(seed uint64) []Case {

@@ -1,0 +1,239 @@
+package gpu
+
+import (
+	"cmp"
+	"math/bits"
+	"unsafe"
+
+	"github.com/gpusim/gpusim/internal/cuda"
+	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/kernels"
+)
+
+// fields is the host's side of kernels/spread.cuh. It keeps the fields of two states of one network
+// on the device, and reaches any other state from the nearer of them. Flips between consecutive
+// states never die out, but those between s(t) and ±s(t − 2) do.
+//
+// Its methods leave work on the stream, which a wait must finish before they are used again.
+type fields struct {
+	*session
+	networkRoom
+	replica int64
+
+	add                   []stage
+	settle, scale, decide stage
+	flips, state, order   copied
+	host                  []uint64 // pinned, for the fields of one state
+
+	known [2]knownState // the latest first
+	// fail is told of a fault of the device, and must cancel the session's context.
+	fail func(error)
+}
+
+type knownState struct {
+	state  state.Bits
+	fields cuda.Pointer
+	valid  bool
+}
+
+// A stage is a loaded kernelplan.Stage.
+type stage struct {
+	kernel cuda.Kernel
+	shape  cuda.Shape
+}
+
+// spreadWords returns the words of a spread run that are both pinned and on the device, and those
+// that are on the device alone.
+func spreadWords(stride int) (copied, scratch int) {
+	return stride/2 + 1 + stride/64 + 2*stride, stride
+}
+
+func newFields(s *session) (*fields, error) {
+	f, a, stride := &fields{session: s}, allocator{device: s.device}, int64(s.Stride)
+	load := func(plan kernelplan.Stage) (loaded stage) {
+		if loaded.shape = (cuda.Shape{Blocks: plan.Blocks, Threads: plan.Threads, Shared: plan.Shared}); a.err == nil {
+			loaded.kernel, a.err = s.device.Kernel(kernels.PTX(plan.Module), plan.Kernel)
+		}
+		return loaded
+	}
+	for _, plan := range s.Spread.Add {
+		f.add = append(f.add, load(plan))
+	}
+	f.settle = load(s.Spread.Settle)
+	f.scale, f.decide = load(kernelplan.EachNeuron("spread", "scale_fields", s.Stride)), load(kernelplan.EachNeuron("spread", "decide", s.Stride))
+	f.networkRoom = a.networkRoom(s, 1)
+	f.flips, f.state, f.order = a.copied(stride/2+1), a.copied(stride/64), a.copied(stride)
+	first := a.copied(stride)
+	f.host = first.host
+	f.known = [2]knownState{{state: state.New(s.Stride), fields: first.device}, {state: state.New(s.Stride), fields: a.alloc(stride)}}
+	return f, a.err
+}
+
+// load makes a replica's network.
+func (f *fields) load(replica int64) error {
+	f.replica, f.known[0].valid, f.known[1].valid = replica, false, false
+	if err := f.supply.make(f.session, &f.networkRoom, append(f.requests.host[:0], uint64(replica), 0)); err != nil {
+		return err
+	}
+	return f.stream.Wait()
+}
+
+// wait reports whether the work so far is done and right.
+func (f *fields) wait() bool {
+	if err := f.stream.Wait(); err != nil {
+		f.fail(err)
+	}
+	return f.ctx.Err() == nil
+}
+
+func (f *fields) launch(s stage, args ...uint64) { f.stream.Launch(s.kernel, s.shape, args...) }
+
+// flipList views the pinned Flips: a count, and then the entries.
+func (f *fields) flipList() []uint32 {
+	return unsafe.Slice((*uint32)(unsafe.Pointer(&f.flips.host[0])), 2*len(f.flips.host))
+}
+
+// list appends the neurons in which two states differ, with the signs that lead to the second.
+func list(entries []uint32, from, to state.Bits) []uint32 {
+	for w, word := range to {
+		for differ := word ^ from[w]; differ != 0; differ &= differ - 1 {
+			k := bits.TrailingZeros64(differ)
+			entries = append(entries, uint32(2*(64*w+k))|uint32(^word>>k&1))
+		}
+	}
+	return entries
+}
+
+func (f *fields) sendFlips(count int) {
+	f.flipList()[0] = uint32(count)
+	f.stream.Upload(f.flips.device, f.flips.host[:1+count/2])
+}
+
+// addColumns adds the listed columns from first up to end to the latest fields, in launches that are short.
+func (f *fields) addColumns(first, end int, scale int64) {
+	for from := first; from < end && (from == first || f.wait()); from += int(f.budget) {
+		for _, s := range f.add {
+			f.launch(s, f.constants, f.law, f.networks, uint64(f.replica), f.known[0].fields,
+				f.flips.device, uint64(from), uint64(min(from+int(f.budget), end)), uint64(scale))
+		}
+	}
+}
+
+// nearest returns the known state that is nearest to s, or whose negative is, and how near. It returns
+// nil if there is none.
+func (f *fields) nearest(s state.Bits) (near *knownState, sign int64, distance int) {
+	m := f.task.Model
+	for k := range f.known {
+		d, factor := s.Distance(f.known[k].state), int64(1)
+		if m.Rest == -m.Fire && 2*d > m.N {
+			d, factor = m.N-d, -1
+		}
+		if f.known[k].valid && (near == nil || d < distance) {
+			near, sign, distance = &f.known[k], factor, d
+		}
+	}
+	return near, sign, distance
+}
+
+// reach makes s the latest known state, in the place of the older.
+func (f *fields) reach(s state.Bits) {
+	near, sign, distance := f.nearest(s)
+	if near == &f.known[0] && sign == 1 && distance == 0 {
+		return
+	}
+	m, older := f.task.Model, &f.known[1]
+	if near != older || sign != 1 {
+		f.launch(f.scale, f.constants, older.fields, cmp.Or(near, older).fields, uint64(sign))
+		copy(older.state, cmp.Or(near, older).state)
+	}
+	f.known[0], f.known[1] = f.known[1], f.known[0]
+	from := f.known[0].state
+	if near == nil {
+		f.sumAfresh(s, from)
+	} else {
+		if sign < 0 {
+			from.Negate(m.N)
+		}
+		f.sendFlips(len(list(f.flipList()[1:1], from, s)))
+		f.addColumns(0, distance, m.Fire-m.Rest)
+	}
+	copy(from, s)
+	f.known[0].valid = true
+}
+
+// sumAfresh adds all of a state's columns to fields that are zero. It overwrites spare.
+func (f *fields) sumAfresh(s, spare state.Bits) {
+	m, entries := f.task.Model, f.flipList()[1:1]
+	if m.Rest == -m.Fire { // one list keeps neighbours together, and they share their draws
+		copy(spare, s)
+		spare.Negate(m.N)
+		f.sendFlips(len(list(entries, spare, s)))
+		f.addColumns(0, m.N, m.Fire)
+		return
+	}
+	clear(spare)
+	entries = list(entries, spare, s)
+	firing := len(entries)
+	if spare.Negate(m.N); m.Rest != 0 {
+		entries = list(entries, s, spare)
+	}
+	f.sendFlips(len(entries))
+	f.addColumns(0, firing, m.Fire)
+	f.addColumns(firing, len(entries), m.Rest)
+}
+
+// read returns the latest fields, which are valid until the next call.
+func (f *fields) read() []int64 {
+	f.stream.Download(f.host, f.known[0].fields)
+	f.wait()
+	return unsafe.Slice((*int64)(unsafe.Pointer(&f.host[0])), f.task.Model.N)
+}
+
+// updated returns the latest state as some launches change it. It is valid until the next call.
+func (f *fields) updated(launches func()) state.Bits {
+	copy(f.state.host, f.known[0].state)
+	f.stream.Upload(f.state.device, f.state.host)
+	launches()
+	f.stream.Download(f.state.host, f.state.device)
+	f.wait()
+	f.state.host[f.words-1] &= state.LastMask(f.task.Model.N) // junk must not send the host out of bounds
+	return f.state.host
+}
+
+// parallel returns the successor of the latest state.
+func (f *fields) parallel() state.Bits {
+	return f.updated(func() { f.launch(f.decide, f.constants, f.known[0].fields, f.state.device) })
+}
+
+// windowsPerWait keeps the launches of a sweep ahead of the device, and yet lets it stop soon.
+const windowsPerWait = 16
+
+// sweep updates the neurons of the latest state in turn, and returns what it becomes. An order has
+// the neurons in the low halves of its words. Without one they go by number.
+func (f *fields) sweep(order []uint64) state.Bits {
+	m, window, turns := f.task.Model, f.settle.shape.Threads, cuda.Pointer(0)
+	if order != nil {
+		turns = f.order.device
+		f.stream.Upload(turns, f.order.host[:copy(f.order.host, order)])
+	}
+	next := f.updated(func() {
+		for k := 0; k*window < m.N && ((k+1)%windowsPerWait != 0 || f.wait()); k++ {
+			f.launch(f.settle, f.constants, f.law, f.networks, uint64(f.replica), f.known[0].fields,
+				f.flips.device, f.state.device, turns, uint64(k*window))
+			f.addColumns(0, window, m.Fire-m.Rest)
+		}
+	})
+	copy(f.known[0].state, next)
+	return next
+}
+
+// column returns the couplings from one neuron, which are valid until the next call.
+func (f *fields) column(j int) []int64 {
+	f.known[0].valid = false
+	f.launch(f.scale, f.constants, f.known[0].fields, f.known[0].fields, 0)
+	f.flipList()[1] = uint32(2 * j)
+	f.sendFlips(1)
+	f.addColumns(0, 1, 1)
+	return f.read()
+}

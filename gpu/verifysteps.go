@@ -1,0 +1,105 @@
+package gpu
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+)
+
+// The rows that are checked in a sampled step. A field carries every error since the run began, so a
+// few are enough. A neuron's new value shows only a gross one, and only half of the time.
+const fieldRows, valueRows = 4, 32
+
+// stepSampler picks the 1st, 4th, 16th, … of the steps that it is offered. A nil one picks none.
+type stepSampler struct {
+	verifier   *verifier
+	device     int
+	check      family.StepCheck
+	seen, next int64
+}
+
+// stepSample is a picked step, of which the result is yet to come.
+type stepSample struct {
+	*stepSampler
+	family.TakenStep
+}
+
+// due counts a step, and reports whether it is picked.
+func (s *stepSampler) due() bool {
+	if s == nil {
+		return false
+	}
+	if s.seen++; s.seen < s.next {
+		return false
+	}
+	s.next *= 4
+	return true
+}
+
+// sample takes one row from each of some equal parts of the network, so that none is left out.
+func (s *stepSampler) sample(m *model.Model, step model.Step, before state.Bits, rows int) *stepSample {
+	sample := &stepSample{s, family.TakenStep{Step: step, Before: before.Clone()}}
+	random, rows := rand.New(rand.NewPCG(m.Seed, uint64(s.seen))), min(rows, m.N)
+	for k := range rows {
+		first, end := k*m.N/rows, (k+1)*m.N/rows
+		sample.Rows = append(sample.Rows, first+random.IntN(end-first))
+	}
+	return sample
+}
+
+func (s *stepSample) keepFields(fields []int64) {
+	for _, i := range s.Rows {
+		s.Fields = append(s.Fields, fields[i])
+	}
+}
+
+// end gives the step to the verifier.
+func (s *stepSample) end(replica int64, after state.Bits) {
+	s.After = after.Clone()
+	s.verifier.offer(func(ctx context.Context) (bool, error) {
+		difference, err := s.check(ctx, replica, s.TakenStep)
+		if err == nil && difference != "" {
+			err = failure(fmt.Sprintf("device %d and the model's definition differ in a step of replica %d: %s", s.device, replica, difference))
+		}
+		return true, err
+	})
+}
+
+// sampleLaunch decides whether the next launch is to take a single step, which is then checked for one run.
+func (b *batch) sampleLaunch() bool {
+	if b.sample = nil; !b.steps.due() {
+		return false
+	}
+	b.sampled = int(b.steps.seen-1) % len(b.runs)
+	c, p := b.commandAt(b.sampled), &b.task.Protocol
+	b.sample = b.steps.sample(p.Model, p.Step(c.replica, c.start, c.taken), c.now, valueRows)
+	if c.op == opOpen && c.taken == 0 {
+		p.Start(b.sample.Before, c.replica, c.start)
+	}
+	return true
+}
+
+// endSample passes the sampled step on, unless the kernel has put another state in the place of its result.
+func (b *batch) endSample() {
+	if b.sample == nil {
+		return
+	}
+	if c := b.commandAt(b.sampled); c.op != opMeet && c.distance == 0 && c.taken == b.runs[b.sampled].takenBefore+1 {
+		b.sample.end(c.replica, c.now)
+	} else {
+		b.steps.next = b.steps.seen
+	}
+}
+
+// largeN is the size from which re-computing one run takes a CPU thread a quarter of a second or more.
+var largeN = 8192
+
+// redoesRuns reports whether whole runs are re-computed. Large ones are not, if steps can be checked instead.
+func redoesRuns(task *engine.Task, plan family.DevicePlan) bool {
+	return task.Model.N < largeN || plan.CheckStep == nil
+}

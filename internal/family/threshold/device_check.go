@@ -1,0 +1,61 @@
+package threshold
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/gpusim/gpusim/internal/couplings/law"
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+)
+
+// stepCheck returns the family.StepCheck of a model whose rows can be summed one at a time.
+func stepCheck(m *model.Model, sumRows law.RowSummer) family.StepCheck {
+	field := func(sum law.RowSum) int64 {
+		own := m.Rest
+		if sum.State.Get(sum.Row) {
+			own = m.Fire
+		}
+		return m.Fire*sum.Firing + m.Rest*sum.Resting + own*m.Self
+	}
+	return func(ctx context.Context, replica int64, step family.TakenStep) (string, error) {
+		var sums []law.RowSum
+		for _, i := range step.Rows {
+			sums = append(sums, law.RowSum{Row: i, State: step.Before}, law.RowSum{Row: i, State: seenBy(m, step, i)})
+		}
+		if err := sumRows(ctx, replica, sums); err != nil {
+			return "", err
+		}
+		for k, i := range step.Rows {
+			if want := field(sums[2*k]); step.Fields != nil && step.Fields[k] != want {
+				return fmt.Sprintf("the field of neuron %d is %d against %d", i, step.Fields[k], want), nil
+			}
+			if want := m.Fires(i, field(sums[2*k+1]), step.Before.Get(i)); step.After.Get(i) != want {
+				return fmt.Sprintf("that neuron %d fires is %v against %v", i, !want, want), nil
+			}
+		}
+		return "", nil
+	}
+}
+
+// seenBy returns the state at neuron i's turn in a step.
+func seenBy(m *model.Model, step family.TakenStep, i int) state.Bits {
+	if m.Update == model.Parallel {
+		return step.Before
+	}
+	ranks := m.Ranks(step.Step)
+	turn := func(j int) uint64 {
+		if m.Update == model.Sequential {
+			return uint64(j)
+		}
+		return uint64(ranks.Uint32(0, j))<<32 | uint64(j)
+	}
+	seen, own := step.Before.Clone(), turn(i)
+	for j := range m.N {
+		if after := step.After.Get(j); after != seen.Get(j) && turn(j) < own {
+			seen.Set(j, after)
+		}
+	}
+	return seen
+}

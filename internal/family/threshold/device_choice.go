@@ -1,0 +1,107 @@
+package threshold
+
+import (
+	"math"
+
+	"github.com/gpusim/gpusim/internal/couplings/law"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
+	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/simd"
+)
+
+// maxBlockN is the greatest size at which the kernels that give a run one block can hold a margin in 32 bits.
+const maxBlockN = 1 << 16
+
+// Device implements family.Family. It takes the fastest way that fits.
+func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
+	m := f.model
+	shape := kernelplan.Work{N: m.N, Wide: m.Wide, Update: m.Update, Sharing: work.Sharing}
+	plan, cycles := f.storedOnDevice(shape, work)
+	if other, otherCycles := f.regeneratedOnDevice(shape, work); other.Spread != nil && !work.Store {
+		// The fields and states are far smaller than the hundredth that is left for them.
+		bytes := 8 * int64(plan.NetworkWords)
+		fits := bytes <= work.Memory/100*99 && (!plan.MadeOnHost() || uint64(bytes) <= work.HostMemory/2)
+		if work.Regenerate || !fits || otherCycles < cycles {
+			plan = other
+		}
+	}
+	if summer := law.RowSummerOf(m.Source); summer != nil {
+		plan.CheckStep = stepCheck(m, summer)
+	}
+	return plan
+}
+
+// typicalSteps is about the length of a run of a network that stores patterns.
+const typicalSteps = 20
+
+// storedOnDevice returns the plan of a stored matrix, and an estimate of the cycles for one step of one run.
+func (f *Family) storedOnDevice(shape kernelplan.Work, work family.DeviceWork) (family.DevicePlan, int64) {
+	m, bytes := f.model, int64(matrix.Bytes(shape.N, shape.Wide))
+	read := bytes / 2 // half of the neurons flip in a chaotic step
+	if m.Brief {
+		read = bytes / 32
+	}
+	together := max(1, min(work.Runs, min(work.Memory/bytes, work.Runs)*min(work.Sharing, 1<<20)))
+	plan, cycles := f.DeviceMatrix(kernelplan.Threshold(shape, work.SharedLimit)), kernelplan.BlockCycles(read, together, work.Multiprocessors)
+	spread := kernelplan.SpreadStored(shape, work.Multiprocessors)
+	spreadCycles := spread.Cycles(m.Update, read, 0, work.Multiprocessors)
+	if m.N > maxBlockN || work.Blocks == family.ManyBlocks || work.Blocks != family.OneBlock && spreadCycles < cycles {
+		plan, cycles = f.deviceMatrix(kernelplan.Plan{Stride: spread.Stride}, false), spreadCycles
+		plan.Spread, plan.NewOrder = spread, f.newOrder
+	}
+	if plan.MadeOnHost() { // a cycle for each coupling, and another for each 256 patterns
+		cycles += int64(m.N) * int64(m.N) * int64(1+m.Patterns.Count/256) / typicalSteps / work.Sharing
+	}
+	return plan, cycles
+}
+
+// regeneratedOnDevice is like storedOnDevice. Its plan has no Spread if the couplings cannot be regenerated.
+func (f *Family) regeneratedOnDevice(shape kernelplan.Work, work family.DeviceWork) (plan family.DevicePlan, cycles int64) {
+	m, stride := f.model, 64*state.Words(shape.N)
+	plan = family.DevicePlan{Plan: kernelplan.Plan{Stride: stride}, Thresholds: f.deviceThresholds(), NewOrder: f.newOrder}
+	if pairwise, ok := m.Source.(*law.Pairwise); ok {
+		// Storing a matrix draws each pair once, and regenerating it at least twice.
+		plan.Spread, plan.Law = kernelplan.SpreadPairwise(shape, work.Multiprocessors), deviceLaw(pairwise, m.Self)
+		return plan, math.MaxInt64
+	}
+	if !law.IsHebb(m.Source) || law.RowSummerOf(m.Source) == nil {
+		return plan, math.MaxInt64
+	}
+	groups := (m.Patterns.Count + 31) / 32
+	plan.Spread, plan.Law, plan.NetworkWords = kernelplan.SpreadHebb(shape, m.Patterns.Count), hebbLaw(m.Patterns, m.Self), groups*(stride+32)/2
+	plan.Generators = []family.Generator{{Module: "hebb", Kernel: "draw_patterns", Threads: 32 * int64(groups) * int64((stride+127)/128)}}
+	if work.Blocks == family.OneBlock {
+		return plan, math.MaxInt64
+	}
+	return plan, plan.Spread.Cycles(m.Update, 0, 8*int64(plan.NetworkWords), work.Multiprocessors)
+}
+
+// hebbLaw returns HebbLaw in kernels/hebb.cu.
+func hebbLaw(p pattern.Source, self int64) []uint64 {
+	const fair, biased, given = 0, 1, 2
+	kind := uint64(fair)
+	switch {
+	case p.Given != nil:
+		kind = given
+	case p.Bias != 0:
+		kind = biased
+	}
+	words := []uint64{uint64(p.Count), kind, p.FireBelow(), uint64(self)}
+	for _, xi := range p.Given {
+		words = append(words, xi...)
+	}
+	return words
+}
+
+// newOrder is family.DevicePlan.NewOrder.
+func (f *Family) newOrder(tier simd.Tier) func(model.Step) []uint64 {
+	if f.model.Update != model.Random {
+		return func(model.Step) []uint64 { return nil }
+	}
+	o := newOrder(f.model.N)
+	return func(step model.Step) []uint64 { return o.sort(tier, f.model.Ranks(step)) }
+}
