@@ -115,6 +115,8 @@ func prepare(job Job) (*task, error) {
 	}
 	f := e.Family.AsThreshold()
 	switch {
+	case engine.NeedCycles(e) != nil:
+		return nil, engine.NeedCycles(e)
 	case f == nil:
 		return nil, fault.Input("{Neuron} %s has real states, which cannot be listed: use ising or binary, or sample with {a relaxation with many Starts}", job.Spec.Neuron)
 	case e.Ending.Random():

@@ -1,6 +1,7 @@
 package ensemble
 
 import (
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -73,4 +74,9 @@ type Observed struct {
 	Lyapunov float64
 	// Remanence is the Overlap at even steps alone.
 	Remanence float64
+
+	course
 }
+
+// course carries the measurements of the package evolve from a back end, and is no part of the API.
+type course = family.CourseHandle

@@ -145,6 +145,9 @@ func (b *backend) Check(task *engine.Task) error {
 	if len(b.devices) == 0 {
 		return errors.New("the GPU back end is closed")
 	}
+	if task.Protocol.Schedule != nil {
+		return fault.Input("the GPU back end cannot follow runs for a fixed number of steps: use {the CPU back end}")
+	}
 	for _, d := range b.devices {
 		if need := b.sizes(task, d.Info, d.Memory).bytes(smallest); need > usable(d.Memory) {
 			return fault.Input("a network of %d neurons needs %s, and device %d has %s: lower {N}, or use {the CPU back end}",

@@ -190,3 +190,9 @@ func (c *spreadCursor) AddFields(lap *model.Lap) {
 	fields := c.device.read()
 	lap.AddFields(c.at, func(i int) int64 { return fields[i] })
 }
+
+func (c *spreadCursor) SumFields(g *model.Gauge) model.FieldTotals {
+	c.device.reach(c.at)
+	fields := c.device.read()
+	return g.Sum(c.at, func(i int) int64 { return fields[i] })
+}

@@ -106,7 +106,8 @@ func (s Spec) resolveAnalog(e *family.Ensemble) error {
 		gains[i], inputs[i] = a.Gain*gains[i], a.Input+s.Input+inputs[i]-m.Threshold(i).Value
 	}
 	m.Thresholds, m.Ties = nil, model.Down // which leaves the stored diagonal as it is
-	e.Ending, e.Family = analog.Attraction{}, analog.New(m, &analog.Neurons{
+	e.Ending, e.FixedSteps = analog.Attraction{}, analog.FixedSteps{}
+	e.Family = analog.New(m, &analog.Neurons{
 		Sigmoid: sigmoids[s.Neuron], Gain: a.Gain, Gains: gains, Inputs: inputs,
 		Normalised: a.Normalise, Amplitude: a.Amplitude, Tolerance: a.Tolerance,
 	})

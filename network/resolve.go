@@ -50,7 +50,7 @@ func (s Spec) resolve() (*family.Ensemble, error) {
 			return nil, err
 		}
 	}
-	if err := s.resolveAnalog(e); err != nil {
+	if err := cmp.Or(s.resolveTemperature(e), s.resolveAnalog(e)); err != nil {
 		return nil, err
 	}
 	return e, nil

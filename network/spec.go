@@ -127,6 +127,10 @@ type Spec struct {
 	Update Update
 	// Ties is by default Down for Binary neurons or a Rest of 0, and otherwise Keep.
 	Ties Ties
+	// Temperature is T ≥ 0. Above 0 a neuron fires with the probability 1/(1 + exp(−(1 − r)(h − θ)/T)), where r
+	// is its resting value, h its field and θ its threshold. Runs then have no cycle, so they serve only
+	// Network.Trace and the package evolve.
+	Temperature float64
 	// Analog has a meaning for Tanh, Atan and Clip neurons, and Rest, Update and Ties then have none.
 	Analog Analog
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
@@ -114,7 +115,7 @@ func newPlan(job Job) (*plan, error) {
 		if !(math.Abs(m0) <= 1) {
 			return nil, fault.Input("{Overlaps} is %v: it must lie from -1 to 1", m0)
 		}
-		p.flips = append(p.flips, flipsAt(e.Model.N, m0))
+		p.flips = append(p.flips, pattern.FlipsAt(e.Model.N, m0))
 	}
 	slices.Sort(p.flips)
 	slices.Reverse(p.flips)
@@ -140,8 +141,6 @@ func (p *plan) checkTarget() error {
 	}
 	return nil
 }
-
-func flipsAt(n int, m0 float64) int { return int(math.Round(float64(n) * (1 - m0) / 2)) }
 
 func (p *plan) overlap(flips int) float64 { return float64(p.model.N-2*flips) / float64(p.model.N) }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/gpusim/gpusim/cpu"
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/network"
 )
@@ -55,7 +56,7 @@ func traced(t *testing.T, job Job, r Record) (m0, m1, final, flips float64) {
 	if r.Pattern != Mixture {
 		target = net.Patterns()[r.Pattern]
 	}
-	p.model.Patterns.Cue(p.host.Tier, cue, target.Words(), flipsAt(n, r.M0), r.Replica, uint32(r.Start))
+	p.model.Patterns.Cue(p.host.Tier, cue, target.Words(), pattern.FlipsAt(n, r.M0), r.Replica, uint32(r.Start))
 	for point, err := range net.InOrderOf(uint32(r.Start)).Trace(t.Context(), network.StateOf(n, cue)) {
 		if err != nil {
 			t.Fatal(err)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/engine/ending"
 	"github.com/gpusim/gpusim/internal/system/machine"
@@ -64,7 +65,7 @@ func (job Job) Runs() int64 { return job.Replicas * max(job.Starts, 1) * int64(l
 func (job Job) distances() (flips []int) {
 	n := job.Spec.WithDefaults().N
 	for _, m0 := range job.Overlaps {
-		flips = append(flips, flipsAt(n, m0))
+		flips = append(flips, pattern.FlipsAt(n, m0))
 	}
 	slices.Sort(flips)
 	return slices.Compact(flips)
@@ -74,7 +75,7 @@ func (job Job) distances() (flips []int) {
 func (job Job) Numbering() func(*Record) int64 {
 	n, flips := job.Spec.WithDefaults().N, job.distances()
 	return func(r *Record) int64 {
-		nearer, _ := slices.BinarySearch(flips, flipsAt(n, r.M0))
+		nearer, _ := slices.BinarySearch(flips, pattern.FlipsAt(n, r.M0))
 		return ((r.Replica+1)*int64(len(flips))-1-int64(nearer))*max(job.Starts, 1) + r.Start
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/numeric/stats"
 	"github.com/gpusim/gpusim/internal/numeric/theory"
 	"github.com/gpusim/gpusim/network"
@@ -85,13 +86,13 @@ func (t *Tally) Add(records []Record) {
 	n := t.plan.model.N
 	for k := range records {
 		r := &records[k]
-		wrong := flipsAt(n, r.M0)
+		wrong := pattern.FlipsAt(n, r.M0)
 		if t.levels[wrong] == nil {
 			t.levels[wrong] = new(level)
 		}
 		if repeated := t.levels[wrong].add(r, t.plan, t.clustered()); wrong > 0 && !repeated {
 			// In whole neurons, so that a run on the border of two bins is in the upper one.
-			twice := advanceBins * (2*wrong - flipsAt(n, r.M1))
+			twice := advanceBins * (2*wrong - pattern.FlipsAt(n, r.M1))
 			bin := &t.advances[min(max(twice, 0)/wrong, len(t.advances)-1)]
 			bin.runs++
 			bin.recalled += one(r.Recalled)

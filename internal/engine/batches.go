@@ -56,7 +56,7 @@ func (q *Queue) writeBatch() {
 
 // hasten ends the pause if a whole batch is waiting.
 func (q *Queue) hasten() {
-	if q.filed-q.written >= batchRuns {
+	if (q.filed-q.written)*q.weight >= batchRuns {
 		select {
 		case q.batches.full <- struct{}{}:
 		default:
@@ -66,5 +66,5 @@ func (q *Queue) hasten() {
 
 // behind reports that the writer needs time to catch up, lest many finished runs be unsaved.
 func (q *Queue) behind() bool {
-	return q.filed-q.written >= 8*batchRuns || !q.batches.since.IsZero() && time.Since(q.batches.since) > latestPause
+	return (q.filed-q.written)*q.weight >= 8*batchRuns || !q.batches.since.IsZero() && time.Since(q.batches.since) > latestPause
 }

@@ -106,6 +106,7 @@ func Run(ctx context.Context, e Engine, task *Task, options ensemble.Options) (e
 	work, stop := context.WithCancel(ctx)
 	defer stop()
 	queue := newQueue(work, stop, task, wanted, options)
+	queue.finished = task.Finished
 	err = e.Relax(work, task, queue)
 	summary, sinkErr := queue.close()
 	switch {

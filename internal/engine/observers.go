@@ -19,12 +19,15 @@ type Observer struct {
 	// InRecord and InSummary return its places.
 	InRecord  func(*ensemble.Observed) *float64
 	InSummary func(*ensemble.Summary) *ensemble.Estimate
+	// AtStep returns its value at one step of a course. It is nil if only a cycle has one.
+	AtStep func(*family.Reading) float64
 }
 
 type (
 	observed = ensemble.Observed
 	summary  = ensemble.Summary
 	estimate = ensemble.Estimate
+	reading  = family.Reading
 )
 
 // Observers lists the measurements in the order of their columns. Records, summaries, the comparison
@@ -33,26 +36,32 @@ var Observers = [...]Observer{
 	{
 		"flips", "share flipped in a step", ensemble.Flips, family.StateSums, family.Means.Flips,
 		func(o *observed) *float64 { return &o.Flips }, func(s *summary) *estimate { return &s.Flips },
+		func(r *reading) float64 { return r.Flips },
 	},
 	{
 		"activity", "activity", ensemble.Activity, family.StateSums, family.Means.Activity,
 		func(o *observed) *float64 { return &o.Activity }, func(s *summary) *estimate { return &s.Activity },
+		func(r *reading) float64 { return r.Activity },
 	},
 	{
 		"overlap", "overlap with the start", ensemble.Overlap, family.StartSums, family.Means.Overlap,
 		func(o *observed) *float64 { return &o.Overlap }, func(s *summary) *estimate { return &s.Overlap },
+		func(r *reading) float64 { return r.Overlap },
 	},
 	{
 		"energy", "energy per neuron", ensemble.Energy, family.FieldSums, family.Means.Energy,
 		func(o *observed) *float64 { return &o.Energy }, func(s *summary) *estimate { return &s.Energy },
+		func(r *reading) float64 { return r.Energy },
 	},
 	{
 		"lyapunov", "Liapunov function per neuron", ensemble.Lyapunov, family.FieldSums, family.Means.Lyapunov,
 		func(o *observed) *float64 { return &o.Lyapunov }, func(s *summary) *estimate { return &s.Lyapunov },
+		func(r *reading) float64 { return r.Lyapunov },
 	},
 	{
 		"remanence", "overlap at even steps", ensemble.Remanence, family.StartSums, family.Means.Remanence,
 		func(o *observed) *float64 { return &o.Remanence }, func(s *summary) *estimate { return &s.Remanence },
+		nil,
 	},
 }
 

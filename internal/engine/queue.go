@@ -17,6 +17,9 @@ type Span struct{ First, Count int64 }
 // wanted in order. It bounds the memory of the records that wait for a slow run.
 const window = 1 << 22
 
+// leastWindow keeps all threads at work, however large the records are.
+const leastWindow = 1 << 10
+
 // backlog is how many records may wait for a writer that is slower than the back end.
 const backlog = 1 << 16
 
@@ -28,6 +31,9 @@ type Queue struct {
 	options ensemble.Options
 	tallies *tallies
 	runs    int64 // those that are wanted
+	// weight is the number of plain records for which one counts in the limits on those that wait.
+	weight   int64
+	finished func([]ensemble.Record)
 
 	mu    sync.Mutex
 	moved sync.Cond // signalled when records have been written or ctx is cancelled
@@ -54,7 +60,7 @@ func (c *cursor) advance(runs int64) { c.run, c.end = c.wanted.Next(c.run + runs
 // newQueue returns a queue of the wanted runs, which must be closed.
 func newQueue(ctx context.Context, stop context.CancelFunc, task *Task, wanted *runset.Set, options ensemble.Options) *Queue {
 	q := &Queue{
-		ctx: ctx, stop: stop, task: task, options: options, tallies: newTallies(task), runs: wanted.Len(),
+		ctx: ctx, stop: stop, task: task, options: options, tallies: newTallies(task), runs: wanted.Len(), weight: task.recordWeight(),
 		next: cursor{wanted: wanted.Cursor()}, due: cursor{wanted: wanted.Cursor()}, waiting: map[int64][]ensemble.Record{},
 	}
 	q.next.advance(0)
@@ -112,7 +118,7 @@ func (q *Queue) ahead() bool {
 	case q.batches != nil:
 		return q.behind()
 	}
-	return q.handed-q.written >= window || q.writing && q.filed-q.written >= backlog
+	return q.handed-q.written >= max(window/q.weight, leastWindow) || q.writing && (q.filed-q.written)*q.weight >= backlog
 }
 
 func (q *Queue) take(limit int64) Span {
@@ -135,7 +141,9 @@ func (q *Queue) Put(records []ensemble.Record) {
 	if len(records) == 0 {
 		return
 	}
-	q.tallies.add(records)
+	if q.tallies.add(records); q.finished != nil {
+		q.finished(records)
+	}
 	if q.options.Records != nil {
 		q.order(records)
 	}

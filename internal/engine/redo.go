@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/store/runset"
 )
 
@@ -47,7 +48,8 @@ func Difference(r, other ensemble.Record) string {
 	for _, o := range Observers {
 		first = cmp.Or(first, differ(o.Name, *o.InRecord(&a), *o.InRecord(&b)))
 	}
-	return cmp.Or(first, differ("attractor", a.Attractor, b.Attractor), differ("outputs", a.Outputs, b.Outputs))
+	return cmp.Or(first, differ("attractor", a.Attractor, b.Attractor), differ("outputs", a.Outputs, b.Outputs),
+		courseDifference(family.CourseOf(a), family.CourseOf(b)))
 }
 
 func differ[T comparable](name string, a, b T) string {

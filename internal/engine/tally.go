@@ -77,18 +77,29 @@ func newTallies(task *Task) *tallies {
 	ts := &tallies{
 		task:      task,
 		clustered: task.Starts > 1 && task.Replicas > 1 && !task.Model.Shared,
-		identical: task.From.Len() > 0 && !task.Ending.Random() && (task.Replicas == 1 || task.Model.Shared),
+		identical: task.identical(),
 		regimes:   traits.Regimes,
 		open:      map[int64]*cluster{},
 	}
-	// The Liapunov function may reach twice the bound, for which the three spare bits leave room.
-	_, exponent := math.Frexp(min(traits.EnergyBound, math.MaxFloat64))
 	for k, o := range Observers {
-		if ts.places[k] = sharePlaces; o.Sums == family.FieldSums {
-			ts.places[k] -= exponent
-		}
+		ts.places[k] = task.places(o.Sums)
 	}
 	return ts
+}
+
+// identical reports whether all runs are copies of one.
+func (t *Task) identical() bool {
+	return t.From.Len() > 0 && !t.Ending.Random() && (t.Replicas == 1 || t.Model.Shared)
+}
+
+// places returns the binary places of a measurement that is made of some sums.
+func (t *Task) places(sums family.Sums) int {
+	if sums != family.FieldSums {
+		return sharePlaces
+	}
+	// The Liapunov function may reach twice the bound, for which the three spare bits leave room.
+	_, exponent := math.Frexp(min(t.Family.Traits().EnergyBound, math.MaxFloat64))
+	return sharePlaces - exponent
 }
 
 func (ts *tallies) borrow() *tally {
@@ -118,7 +129,7 @@ func (ts *tallies) add(records []ensemble.Record) {
 			t.lengths[period].Add(r.Period)
 		}
 	}
-	for len(records) > 0 && (ts.clustered || ts.task.Observe != 0) {
+	for len(records) > 0 && (ts.clustered || ts.task.Observe != 0) && ts.task.Protocol.Schedule == nil {
 		n := int64(1)
 		if ts.clustered {
 			n = min(int64(len(records)), ts.task.Starts-records[0].Start)

@@ -21,7 +21,11 @@ type Task struct {
 	Ending   family.Ending
 	Protocol family.Protocol
 
-	observers []int // the indices in Observers of those that are asked for
+	// Finished, if set, is given the records of consecutive runs as soon as they are put back. Calls are concurrent.
+	Finished func([]ensemble.Record)
+
+	observers []int    // the indices in Observers of those that are asked for
+	columns   []Column // of a course
 }
 
 // The limits of a job. Starts are rows of the random stream, and the others keep sums in range.
@@ -48,6 +52,21 @@ func NewTask(job ensemble.Job) (*Task, error) {
 
 // TaskOf checks a job whose spec has been resolved.
 func TaskOf(job ensemble.Job, e *family.Ensemble) (*Task, error) {
+	if err := NeedCycles(e); err != nil {
+		return nil, err
+	}
+	return newTask(job, e, e.Ending)
+}
+
+// NeedCycles refuses an ensemble whose runs never end.
+func NeedCycles(e *family.Ensemble) error {
+	if e.Model.Noise != nil {
+		return fault.Input("with a {Temperature} above 0 no run ends in a cycle: follow the ensemble in time with {the package evolve}")
+	}
+	return nil
+}
+
+func newTask(job ensemble.Job, e *family.Ensemble, ending family.Ending) (*Task, error) {
 	job.Starts, job.MaxSteps = cmp.Or(job.Starts, 1), cmp.Or(job.MaxSteps, ensemble.DefaultMaxSteps)
 	switch {
 	case job.Replicas < 1 || job.Replicas > philox.MaxReplicas:
@@ -61,7 +80,7 @@ func TaskOf(job ensemble.Job, e *family.Ensemble) (*Task, error) {
 	case job.From.Len() != 0 && job.From.Len() != e.Model.N:
 		return nil, fault.Input("{From} has %d digits for %d neurons: give one for each", job.From.Len(), e.Model.N)
 	}
-	t := &Task{Job: job, Model: e.Model, Family: e.Family, Ending: e.Ending, Protocol: e.Protocol()}
+	t := &Task{Job: job, Model: e.Model, Family: e.Family, Ending: ending, Protocol: e.Protocol()}
 	p := &t.Protocol
 	p.Starts, p.MaxSteps = job.Starts, job.MaxSteps
 	p.WindowEnd = min(job.MaxSteps, e.Family.Traits().Window)
@@ -80,6 +99,10 @@ func (t *Task) Record(replica, start int64, o family.Outcome) ensemble.Record {
 	r := ensemble.Record{Replica: replica, Start: start, Transient: o.Transient, Period: o.Period, Censored: o.Censored}
 	if o.Means != nil {
 		r.Observed = t.observe(o)
+	}
+	if o.Course != nil {
+		r.Observed = new(ensemble.Observed)
+		family.SetCourse(r.Observed, o.Course)
 	}
 	return r
 }

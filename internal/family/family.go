@@ -19,6 +19,8 @@ type Ensemble struct {
 	Model  *model.Model
 	Family Family
 	Ending Ending
+	// FixedSteps is the ending of runs whose protocol has a Schedule.
+	FixedSteps Ending
 	// Starter makes the ensemble's own starts. If it is nil, Model.Start does.
 	Starter Starter
 }
@@ -155,4 +157,6 @@ type Cursor interface {
 	Stable() bool
 	// AddFields gives a lap the fields of the state, if the family has an energy.
 	AddFields(lap *model.Lap)
+	// SumFields returns the totals of those fields.
+	SumFields(g *model.Gauge) model.FieldTotals
 }

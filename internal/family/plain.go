@@ -78,11 +78,16 @@ func (c *plainCursor) Next(step model.Step) state.Bits {
 	if c.Model.Update == model.Parallel {
 		seen = c.at
 	}
+	fires := c.fires
+	if noise := c.Model.Noise; noise != nil {
+		draws := c.Model.NoiseDraws(step)
+		fires = func(s state.Bits, i int) bool { return noise.Row(i).Fires(c.field(s, i), draws.Uint32(0, i)) }
+	}
 	for _, i := range c.Model.UpdateOrder(step) {
 		if c.ctx.Err() != nil {
 			break
 		}
-		next.Set(i, c.fires(seen, i))
+		next.Set(i, fires(seen, i))
 	}
 	return next
 }
@@ -105,4 +110,8 @@ func (c *plainCursor) Stable() bool {
 
 func (c *plainCursor) AddFields(lap *model.Lap) {
 	lap.AddFields(c.at, func(i int) int64 { return c.field(c.at, i) })
+}
+
+func (c *plainCursor) SumFields(g *model.Gauge) model.FieldTotals {
+	return g.Sum(c.at, func(i int) int64 { return c.field(c.at, i) })
 }

@@ -24,6 +24,8 @@ type Protocol struct {
 	Sums         Sums
 	// A censored run is measured over the steps from WindowFirst up to WindowEnd, if there are any.
 	WindowFirst, WindowEnd int64
+	// Schedule is set if the runs take a fixed number of steps, and are measured on the way.
+	Schedule *Schedule
 	// Stepped, if set, is told of the steps of long runs as they are taken. Calls are concurrent.
 	Stepped func(steps int64)
 }
@@ -111,6 +113,8 @@ type Outcome struct {
 	Censored          bool
 	// Means is nil unless the protocol asks for sums, and the run has a cycle or a window.
 	Means Means
+	// Course is set if the protocol has a schedule. Such a run seeks no cycle, and counts as censored.
+	Course *Course
 }
 
 // Means are measurements averaged over a cycle, as ensemble.Observed describes them. Each is valid

@@ -79,21 +79,28 @@ func (s Source) Mixture(replica int64, members []int) state.Bits {
 	return mixture
 }
 
-// cuePlaces are the blocks that Cue draws at once.
+// cuePlaces are the blocks that Flip draws at once.
 var cuePlaces = [...]uint64{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}
 
-// Cue writes a state that differs from target in exactly the given number of neurons. Floyd's
-// method chooses them, with one 32-bit draw each from row number start of the Cue stream.
+// FlipsAt returns the number of n neurons in which two states differ, at the nearest overlap that they can have.
+func FlipsAt(n int, overlap float64) int { return int(math.Round(float64(n) * (1 - overlap) / 2)) }
+
+// Cue is Flip with row number start of the Cue stream.
 func (s Source) Cue(tier simd.Tier, dst, target state.Bits, flips int, replica int64, start uint32) {
-	stream := philox.New(s.Seed, philox.Cue, s.N, replica)
+	Flip(tier, philox.New(s.Seed, philox.Cue, s.N, replica), start, dst, target, s.N, flips)
+}
+
+// Flip writes a state of n neurons that differs from target in exactly the given number of them. Floyd's
+// method chooses them, with one 32-bit draw each from a row of a stream.
+func Flip(tier simd.Tier, stream philox.Stream, row uint32, dst, target state.Bits, n, flips int) {
 	clear(dst)
 	var halves [8 * len(cuePlaces)]uint16
 	for k := range flips {
 		at := 2 * k % len(halves)
 		if at == 0 {
-			tier.Draw(halves[:], stream, cuePlaces[:], uint64(start)<<32|uint64(k/4))
+			tier.Draw(halves[:], stream, cuePlaces[:], uint64(row)<<32|uint64(k/4))
 		}
-		last := uint64(s.N - flips + k)
+		last := uint64(n - flips + k)
 		i := (uint64(halves[at]) | uint64(halves[at+1])<<16) * (last + 1) >> 32
 		// If neuron i is taken, the last one is chosen. A branch here would be unpredictable.
 		taken := dst[i/64] >> (i % 64) & 1

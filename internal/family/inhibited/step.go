@@ -80,3 +80,5 @@ func (c *cursor) Next(model.Step) state.Bits {
 	c.Steps(c.pair)
 	return c.pair[c.words:]
 }
+
+func (c *cursor) SumFields(*model.Gauge) model.FieldTotals { return model.FieldTotals{} }

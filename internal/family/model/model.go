@@ -57,6 +57,8 @@ type Model struct {
 	Thresholds []Threshold
 	Update     Update
 	Ties       Ties
+	// Noise is nil at the temperature 0.
+	Noise *Noise
 }
 
 // Couplings returns the source of the whole matrices, Self included.

@@ -12,8 +12,11 @@ type Step struct{ Replica, Start, Number int64 }
 
 // Ranks defines Random updates. In this step neuron i has the rank Ranks(step).Uint32(0, i), and
 // the neurons are updated once each, by rising rank and then by rising number.
-func (m *Model) Ranks(step Step) philox.Stream {
-	b := philox.New(m.Seed, philox.Order, m.N, step.Replica).Block(uint32(step.Start), uint32(step.Number))
+func (m *Model) Ranks(step Step) philox.Stream { return m.stepStream(philox.Order, step) }
+
+// stepStream returns a stream that belongs to one step of one run.
+func (m *Model) stepStream(purpose philox.Purpose, step Step) philox.Stream {
+	b := philox.New(m.Seed, purpose, m.N, step.Replica).Block(uint32(step.Start), uint32(step.Number))
 	return philox.Stream{Key: [2]uint32{b[0], b[1]}, Tag: [2]uint32{b[2], b[3] + uint32(step.Number>>32)}}
 }
 

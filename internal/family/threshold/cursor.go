@@ -20,6 +20,8 @@ type cursor[G simd.Gap] struct {
 	*gaps[G]
 	to    state.Bits // the word of the next move
 	order *order
+	// scratch is made when it is first needed, unless a group shares one among its cursors.
+	scratch *scratch[G]
 }
 
 func (c *cursor[G]) Load(n family.Network) { c.reset(n) }
@@ -27,8 +29,11 @@ func (c *cursor[G]) Move(to state.Bits)    { c.moveAll(c.ctx, to) }
 func (c *cursor[G]) Stable() bool          { return c.at.Equal(c.firing) }
 
 func (c *cursor[G]) AddFields(lap *model.Lap) {
-	lap.AddFields(c.at, func(i int) int64 { return c.net.field(c.at, i, c.net.Cut[i]-1-int64(c.value[i])) })
+	lap.AddFields(c.at, c.field)
 }
+
+// field returns neuron i's Σ_j J_ij s_j.
+func (c *cursor[G]) field(i int) int64 { return c.net.field(c.at, i, c.net.Cut[i]-1-int64(c.value[i])) }
 
 func (c *cursor[G]) Join(other family.Cursor) {
 	o := other.(*cursor[G])
@@ -37,6 +42,9 @@ func (c *cursor[G]) Join(other family.Cursor) {
 }
 
 func (c *cursor[G]) Next(step model.Step) state.Bits {
+	if c.model.Noise != nil {
+		return c.nextWithNoise(step)
+	}
 	switch c.model.Update {
 	case model.Parallel:
 		return c.firing

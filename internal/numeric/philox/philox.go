@@ -33,6 +33,9 @@ const (
 	Active Purpose = 12 // the neurons that fire in a sparse network's initial state
 
 	Kick Purpose = 15 // the perturbation that tests an attractor of analog neurons
+
+	Noise  Purpose = 32 // thermal noise
+	Damage Purpose = 33 // the neurons in which a twin's start differs from the run's
 )
 
 // Stream is a table of draws with 2^32 rows. The counter of a block is

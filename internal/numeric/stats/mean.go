@@ -15,6 +15,9 @@ type Group struct {
 	sum   wideint.Int128
 }
 
+// GroupOf returns the group of count values that have a sum.
+func GroupOf(count int64, sum wideint.Int128) Group { return Group{count, sum} }
+
 // Add adds a value.
 func (g *Group) Add(v int64) { g.Merge(Group{1, wideint.From(v)}) }
 
@@ -54,6 +57,17 @@ func (m *Mean) AddEach(v, count int64) {
 	m.nn.AddProduct(times, wideint.From(1))
 	m.ny.AddProduct(value, times)
 	m.yy.AddProduct(wideint.Product(v, v), times)
+}
+
+// AddEqualGroups adds some groups that each have size values, given the sum of their sums and that of
+// their sums' squares.
+func (m *Mean) AddEqualGroups(groups, size int64, sum wideint.Int128, squares wideint.Int256) {
+	m.groups += groups
+	m.count += groups * size
+	m.y.AddProduct(sum, wideint.From(1))
+	m.nn.AddProduct(wideint.Product(size, size), wideint.From(groups))
+	m.ny.AddProduct(wideint.From(size), sum)
+	m.yy.Add(squares)
 }
 
 // Merge adds the groups of another Mean.

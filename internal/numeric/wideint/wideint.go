@@ -1,9 +1,8 @@
-// Package wideint has the 128- and 256-bit sums that keep totals exact, and so independent of the
+// Package wideint has the sums of 128 to 256 bits that keep totals exact, and so independent of the
 // order of their terms, without allocating.
 package wideint
 
 import (
-	"math"
 	"math/big"
 	"math/bits"
 )
@@ -26,6 +25,12 @@ func (x Int128) Add(y Int128) Int128 {
 	return Int128{lo, x.Hi + y.Hi + carry}
 }
 
+// Times returns x·factor, which must fit.
+func (x Int128) Times(factor int64) Int128 {
+	hi, lo := bits.Mul64(x.Lo, uint64(factor))
+	return Int128{lo, hi + x.Hi*uint64(factor) + x.Lo*uint64(factor>>63)}
+}
+
 // abs returns |x| and whether x is negative.
 func (x Int128) abs() (Int128, bool) {
 	if int64(x.Hi) >= 0 {
@@ -37,12 +42,32 @@ func (x Int128) abs() (Int128, bool) {
 // Float returns x to within a unit in the last place.
 func (x Int128) Float() float64 {
 	m, negative := x.abs()
-	v := math.Ldexp(float64(m.Hi), 64) + float64(m.Lo)
+	v := float64(float64(m.Hi)*0x1p64) + float64(m.Lo)
 	if negative {
 		return -v
 	}
 	return v
 }
+
+// Int192 is a sum of squares, least significant word first.
+type Int192 struct{ Lo, Mid, Hi uint64 }
+
+// Add adds y to x.
+func (x *Int192) Add(y Int192) {
+	var carry uint64
+	x.Lo, carry = bits.Add64(x.Lo, y.Lo, 0)
+	x.Mid, carry = bits.Add64(x.Mid, y.Mid, carry)
+	x.Hi += y.Hi + carry
+}
+
+// AddSquare adds v² to x.
+func (x *Int192) AddSquare(v int64) {
+	square := Product(v, v)
+	x.Add(Int192{square.Lo, square.Hi, 0})
+}
+
+// Widen returns x in 256 bits.
+func (x Int192) Widen() Int256 { return Int256{x.Lo, x.Mid, x.Hi} }
 
 // Int256 is a two's complement integer, least significant word first.
 type Int256 [4]uint64

@@ -32,7 +32,8 @@ var commandLineTerms = map[fault.Term]string{
 	"a relaxation with many Starts": "relax --starts",
 	"a relaxation From one state":   "relax --from",
 	"a relaxation that observes the Attractor of many Starts": "'gpusim relax --starts 10000 --observe attractor'",
-	"a census": "'gpusim census --attractors'",
+	"the package evolve": "'gpusim evolve'",
+	"a census":           "'gpusim census --attractors'",
 }
 
 var wordBoundary = regexp.MustCompile(`([a-z])([A-Z])`)

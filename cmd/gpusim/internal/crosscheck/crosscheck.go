@@ -27,6 +27,8 @@ type Subject struct {
 	Inspect Inspector
 	// Takes is the heaviest kind of case that it is given.
 	Takes Weight
+	// NoCourses says that it refuses runs of a fixed number of steps.
+	NoCourses bool
 
 	Cases, Skipped             int
 	Couplings, States, Records int64
@@ -50,7 +52,7 @@ func GPU(number, threads int) (*Subject, error) {
 		return nil, err
 	}
 	device := engine.Of(backend).(engine.Device)
-	s := &Subject{Backend: backend, Inspect: device.Inspect, Takes: Huge}
+	s := &Subject{Backend: backend, Inspect: device.Inspect, Takes: Huge, NoCourses: true}
 	if device.Simulated() {
 		s.Takes = Light
 	}
@@ -71,6 +73,9 @@ func (f *Failure) Error() string {
 // Run checks each subject on one case. It returns a *Failure for the first that is wrong, or that
 // refuses a case which it should take.
 func Run(ctx context.Context, c Case, subjects []*Subject) error {
+	if c.Course != nil {
+		return runCourse(ctx, c, subjects)
+	}
 	var want *expected
 	for _, s := range subjects {
 		if c.Weight > s.Takes {
@@ -182,6 +187,10 @@ func (s *Subject) check(ctx context.Context, job ensemble.Job, want *expected) e
 	if err != nil {
 		return err
 	}
+	return s.checkRecords(records, want)
+}
+
+func (s *Subject) checkRecords(records []ensemble.Record, want *expected) error {
 	if len(records) != len(want.records) {
 		return fmt.Errorf("%d records against %d in %s", len(records), len(want.records), want.oracle)
 	}

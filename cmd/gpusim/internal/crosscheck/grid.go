@@ -9,6 +9,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -18,7 +19,9 @@ type Case struct {
 	Job  ensemble.Job
 	// Overlaps, if set, asks for a recall of the job's patterns too.
 	Overlaps []float64
-	Weight   Weight
+	// Course, if set, is followed for a fixed number of steps, and Job is not relaxed.
+	Course *engine.CourseJob
+	Weight Weight
 	// AgainstCPU is for a case that would take the reference too long. Only its records are compared,
 	// with those of the CPU back end, which the other cases check.
 	AgainstCPU bool
@@ -40,7 +43,7 @@ const (
 
 // families make the grid. A new kind of model adds one.
 var families = []func(*grid){awkwardSizes, analogMaps, laws, usersMatrices, manyStarts, longRuns, everyShape, largeSizes, stepLimits, memories, randomOrders, sparseNetworks, cues, crowds,
-	spreadLaws, spreadMatrices, spreadMemories, spreadSizes}
+	spreadLaws, spreadMatrices, spreadMemories, spreadSizes, courses}
 
 // Grid returns the cases, whose networks depend on the seed.
 func Grid(seed uint64) []Case {
