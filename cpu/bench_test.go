@@ -27,3 +27,16 @@ func BenchmarkRelax(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkRegenerated gives the time of a whole run without a stored matrix, on one thread.
+func BenchmarkRegenerated(b *testing.B) {
+	for name, spec := range map[string]network.Spec{"gaussian": {N: 8192, Eta: 1}, "hebb": {N: 8192, Load: 0.1}} {
+		b.Run(name, func(b *testing.B) {
+			backend := mustNew(b, Options{Threads: 1, Storage: network.Regenerated})
+			for b.Loop() {
+				relax(b, backend, ensemble.Job{Spec: spec, Replicas: 1})
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*spec.N*spec.N), "ns/N²")
+		})
+	}
+}

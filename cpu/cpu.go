@@ -9,9 +9,11 @@ import (
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
+	"github.com/gpusim/gpusim/network"
 )
 
 // Options configure the back end. None of them changes a result.
@@ -21,6 +23,8 @@ type Options struct {
 	// ISA caps the instruction set: "avx512", "avx2" or "portable". Empty means the environment
 	// variable GPUSIM_ISA, or else the best that the processor has.
 	ISA string
+	// Storage says whether drawn couplings are kept in memory, or made again when they are needed.
+	Storage network.Storage
 }
 
 const maxThreads = 4096
@@ -30,11 +34,12 @@ func New(options Options) (ensemble.Backend, error) {
 	if options.Threads < 0 || options.Threads > maxThreads {
 		return nil, fault.Input("{Threads} is %d: it must be from 1 to %d", options.Threads, maxThreads)
 	}
+	storage := family.Storage(options.Storage)
 	tier, err := simd.Capped(options.ISA)
-	if err != nil {
+	if err = cmp.Or(err, storage.Check()); err != nil {
 		return nil, err
 	}
-	return engine.BackendOf(&backend{threads: cmp.Or(options.Threads, machine.Threads()), tier: tier, memory: machine.Memory()}), nil
+	return engine.BackendOf(&backend{threads: cmp.Or(options.Threads, machine.Threads()), storage: storage, tier: tier, memory: machine.Memory()}), nil
 }
 
 // Reference returns the back end against which the others are checked. It is slow: it draws each
@@ -43,23 +48,31 @@ func Reference() ensemble.Backend { return engine.BackendOf(engine.Reference{}) 
 
 type backend struct {
 	threads int
+	storage family.Storage
 	tier    simd.Tier
 	memory  uint64
 }
 
 func (b *backend) Name() string { return fmt.Sprintf("cpu (%v)", b.tier) }
 
-func (b *backend) Threads() int { return b.threads }
+func (b *backend) Resources() engine.Resources {
+	return engine.Resources{Threads: b.threads, Storage: b.storage}
+}
 
 func (b *backend) Check(task *engine.Task) error {
-	_, err := b.workers(task)
+	_, _, err := b.plan(task, engine.Host(b.tier, b.threads, nil))
 	return err
 }
 
-// workers returns how many threads have both work and memory.
-func (b *backend) workers(task *engine.Task) (int, error) {
+// plan returns the method, and how many threads have both runs and memory of their own. The others
+// help with their runs.
+func (b *backend) plan(task *engine.Task, host family.Host) (family.Method, int, error) {
 	m := task.Model
-	network, thread := task.Family.Tuned(engine.Host(b.tier, b.threads, nil)).Bytes()
+	method, err := family.Choose(task.Family, host, family.Demand{Storage: cmp.Or(task.Storage, b.storage), Memory: b.memory, Once: task.Runs() == 1})
+	if err != nil {
+		return nil, 0, err
+	}
+	network, thread := method.Bytes()
 	distinct := uint64(task.Replicas)
 	if m.Shared {
 		distinct = 1
@@ -72,30 +85,32 @@ func (b *backend) workers(task *engine.Task) (int, error) {
 	}
 	for workers := min(int64(b.threads), task.Runs()); workers > 0; workers-- {
 		if need(uint64(workers)) <= b.memory {
-			return int(workers), nil
+			return method, int(workers), nil
 		}
 	}
-	return 0, machine.Fits("a network of", m.N, need(1), b.memory)
+	return nil, 0, machine.Fits("a network of", m.N, need(1), b.memory)
 }
 
 func (b *backend) Relax(ctx context.Context, task *engine.Task, queue *engine.Queue) error {
-	workers, err := b.workers(task)
+	host := queue.Host(b.tier, b.threads)
+	method, workers, err := b.plan(task, host)
 	if err != nil {
 		return err
 	}
-	method := task.Family.Tuned(queue.Host(b.tier, b.threads))
+	host.Idle.Add(1 - workers)
 	// The next cell of a sweep may need the memory before the collector would free it.
 	if network, _ := method.Bytes(); network*uint64(workers) > b.memory/64 {
 		defer debug.FreeOSMemory()
 	}
 	var shared *networks
 	if task.Protocol.SharesNetworks() {
-		shared = &networks{method: method, protocol: &task.Protocol}
+		shared = &networks{method: method, protocol: &task.Protocol, idle: host.Idle}
 	}
 	var group sync.WaitGroup
 	var first sync.Once
 	for range workers {
 		group.Go(func() {
+			defer host.Idle.Add(1)
 			if failure := newWorker(ctx, task, queue, method, shared).drain(int64(workers)); failure != nil {
 				first.Do(func() { err = failure })
 				queue.Stop()

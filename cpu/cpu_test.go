@@ -240,17 +240,17 @@ func TestMemoryLimitsWorkers(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if workers, err := (&backend{threads: 8, memory: 5 << 30}).workers(task); workers != 2 || err != nil {
+	if _, workers, err := (&backend{threads: 8, memory: 5 << 30}).plan(task, family.Host{}); workers != 2 || err != nil {
 		t.Errorf("5 GiB hold %d networks of 2 GiB (%v)", workers, err)
 	}
-	if err := (&backend{threads: 8, memory: 1 << 30}).Check(task); !errors.Is(err, network.ErrInput) {
+	if err := (&backend{threads: 8, memory: 1 << 30, storage: family.Stored}).Check(task); !errors.Is(err, network.ErrInput) {
 		t.Errorf("1 GiB for a network of 2 GiB: %v", err)
 	}
 	job.Replicas, job.Starts = 1, 100
 	if task, err = engine.NewTask(job); err != nil {
 		t.Fatal(err)
 	}
-	if workers, _ := (&backend{threads: 8, memory: 5 << 30}).workers(task); workers != 8 {
+	if _, workers, _ := (&backend{threads: 8, memory: 5 << 30}).plan(task, family.Host{}); workers != 8 {
 		t.Errorf("%d workers share one network, want 8", workers)
 	}
 }

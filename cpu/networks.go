@@ -6,12 +6,14 @@ import (
 	"sync"
 
 	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // networks lets workers share the networks that they are using, so that each is made and held once.
 type networks struct {
 	method   family.Method
 	protocol *family.Protocol
+	idle     *machine.Pool
 
 	mu   sync.Mutex
 	held []*held
@@ -36,7 +38,11 @@ func (ns *networks) loader(ctx context.Context) family.Loader {
 			return n.network, false, nil
 		}
 		n = ns.claim(n, replica)
-		n.mu.Lock()
+		if !n.mu.TryLock() { // and so help the one that is making it
+			ns.idle.Add(1)
+			n.mu.Lock()
+			ns.idle.Add(-1)
+		}
 		defer n.mu.Unlock()
 		if n.network == nil {
 			n.network = ns.method.NewNetwork()

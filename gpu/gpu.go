@@ -18,6 +18,7 @@ import (
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
+	"github.com/gpusim/gpusim/network"
 )
 
 // Options configure the back end.
@@ -29,6 +30,8 @@ type Options struct {
 	// Verify, if set, re-computes a sample of each job's runs. Of large runs, a sample of rows and
 	// steps is checked against the model's definition instead. A difference fails the job.
 	Verify ensemble.Backend
+	// Storage says whether a device keeps drawn couplings, or makes them again when they are needed.
+	Storage network.Storage
 }
 
 // Backend runs one job at a time on its devices. A fault on one of them stops them all.
@@ -45,14 +48,14 @@ type closable struct {
 
 // backend is an engine.Device.
 type backend struct {
-	mu                sync.Mutex
-	devices           []device
-	threads           int
-	tier              simd.Tier       // for the networks that the host makes
-	verify            engine.Engine   // or nil
-	watch             *cuda.Stopwatch // or nil
-	blocks            family.Blocks
-	store, regenerate bool
+	mu      sync.Mutex
+	devices []device
+	threads int
+	tier    simd.Tier       // for the networks that the host makes
+	verify  engine.Engine   // or nil
+	watch   *cuda.Stopwatch // or nil
+	blocks  family.Blocks
+	storage family.Storage
 }
 
 type device struct {
@@ -66,6 +69,9 @@ func New(options Options) (Backend, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := family.Storage(options.Storage).Check(); err != nil {
+		return nil, err
+	}
 	present, err := cuda.Devices()
 	if err != nil {
 		return nil, err
@@ -74,7 +80,7 @@ func New(options Options) (Backend, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &backend{threads: cmp.Or(max(options.Threads, 0), machine.Threads()), tier: tier}
+	b := &backend{threads: cmp.Or(max(options.Threads, 0), machine.Threads()), tier: tier, storage: family.Storage(options.Storage)}
 	if options.Verify != nil {
 		b.verify = engine.Of(options.Verify)
 	}
@@ -128,7 +134,9 @@ func (b *backend) Name() string {
 	return "gpu (" + strings.Join(names, ", ") + ")"
 }
 
-func (b *backend) Threads() int { return b.threads }
+func (b *backend) Resources() engine.Resources {
+	return engine.Resources{Threads: b.threads, Storage: b.storage}
+}
 
 func (b *backend) Time(watch *cuda.Stopwatch) {
 	b.mu.Lock()
@@ -147,6 +155,9 @@ func (b *backend) Check(task *engine.Task) error {
 	}
 	if task.Protocol.Schedule != nil {
 		return fault.Input("the GPU back end cannot follow runs for a fixed number of steps: use {the CPU back end}")
+	}
+	if err := b.storage.Serves(task.Family); err != nil {
+		return err
 	}
 	for _, d := range b.devices {
 		if need := b.sizes(task, d.Info, d.Memory).bytes(smallest); need > usable(d.Memory) {

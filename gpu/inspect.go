@@ -27,10 +27,10 @@ func (b *backend) Inspect(ctx context.Context, task *engine.Task, replica, start
 }
 
 // Choose implements engine.Device.
-func (b *backend) Choose(blocks family.Blocks, store, regenerate bool) {
+func (b *backend) Choose(blocks family.Blocks, storage family.Storage) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.blocks, b.store, b.regenerate = blocks, store, regenerate
+	b.blocks, b.storage = blocks, storage
 }
 
 func (all batches) inspect(replica, start int64, steps int) (family.Network, []uint64, error) {

@@ -1,6 +1,7 @@
 package gpu
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/gpusim/gpusim/internal/cuda"
@@ -47,7 +48,7 @@ func (b *backend) sizes(task *engine.Task, info cuda.Info, freeBytes int64) size
 	s.DevicePlan = task.Family.Device(family.DeviceWork{
 		Protocol: &task.Protocol, Sharing: s.sharing, Runs: ceilDiv(task.Runs(), int64(len(b.devices))),
 		SharedLimit: info.SharedLimit, Multiprocessors: info.Multiprocessors, Memory: usable(freeBytes), HostMemory: machine.Memory(),
-		Blocks: b.blocks, Store: b.store, Regenerate: b.regenerate,
+		Blocks: b.blocks, Storage: cmp.Or(task.Storage, b.storage),
 	})
 	if s.Spread != nil {
 		s.budget = min(max(int64(info.ClockKHz)*launchMillis*s.multiprocessors/s.Spread.ColumnCycles, 1), kernelplan.MaxColumns)

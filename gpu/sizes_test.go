@@ -22,7 +22,7 @@ func TestBatchesFitMemoryAndKeepTheDeviceBusy(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		b := &backend{devices: make([]device, 1), blocks: family.OneBlock, store: true}
+		b := &backend{devices: make([]device, 1), blocks: family.OneBlock, storage: family.Stored}
 		s, m := b.sizes(task, info, info.Memory), task.Model
 		if s.Shared > info.SharedLimit || s.budget < 1 || s.budget*int64(m.N) >= 1<<32 {
 			t.Fatalf("%+v: %d bytes of shared memory, and %d steps a launch", job, s.Shared, s.budget)

@@ -118,6 +118,14 @@ func (p *spread) Properties(ctx context.Context) (family.Properties, error) {
 	return dense.Properties(ctx)
 }
 
+func (p *spread) Stabilities(ctx context.Context, host family.Host, states []state.Bits) ([][]float64, error) {
+	dense, err := p.Dense(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return dense.Stabilities(ctx, host, states)
+}
+
 // NewStepper implements family.TwoState.
 func (p *spread) NewStepper(context.Context, *family.Protocol) family.Stepper { return p.newCursor() }
 

@@ -26,7 +26,7 @@ var orders = []network.Update{network.Parallel, network.Sequential, network.Rand
 func spreading(t *testing.T, options Options, regenerate bool, settings ...string) Backend {
 	t.Helper()
 	b := simulated(t, options, settings...)
-	engine.Of(b).(engine.Device).Choose(family.ManyBlocks, !regenerate, regenerate)
+	engine.Of(b).(engine.Device).Choose(family.ManyBlocks, storages[regenerate])
 	return b
 }
 
@@ -149,7 +149,7 @@ func TestCheckingStepsCatchesFaults(t *testing.T) {
 	} {
 		t.Run(c.skip, func(t *testing.T) {
 			b := simulated(t, Options{Verify: host(t)}, "SKIP="+c.skip)
-			engine.Of(b).(engine.Device).Choose(c.blocks, !c.regenerate, c.regenerate)
+			engine.Of(b).(engine.Device).Choose(c.blocks, storages[c.regenerate])
 			_, err := relax(t.Context(), b, ensemble.Job{Spec: c.spec, Replicas: 1, MaxSteps: 20})
 			if wantError(t, err, "VERIFICATION FAILED", "definition"); !errors.Is(err, fault.ErrUntrusted) {
 				t.Error("the records are still trusted")
@@ -175,3 +175,5 @@ func TestASpreadRunStops(t *testing.T) {
 		}
 	})
 }
+
+var storages = map[bool]family.Storage{false: family.Stored, true: family.Regenerated}

@@ -31,10 +31,25 @@ func (s Spec) Check() error {
 	return err
 }
 
+// Storage says whether drawn couplings are kept in memory. It changes no result.
+type Storage string
+
+// The storages. Empty means Auto.
+const (
+	// Auto is the faster of the other two that fits in memory.
+	Auto Storage = "auto"
+	// Stored keeps each network's matrix, which takes 2N² bytes. It serves up to 65,536 neurons.
+	Stored Storage = "stored"
+	// Regenerated keeps only the fields, and makes the couplings of the neurons that flip again. It serves
+	// two-state neurons with Gaussian, Uniform, Sign or undiluted Hebb couplings.
+	Regenerated Storage = "regenerated"
+)
+
 // Options say how a network is made and measured. None of them changes a result.
 type Options struct {
 	// Threads is the greatest number of threads. Zero means all that the process may use.
 	Threads int
+	Storage Storage
 	// Trained, if set, is told of each number of newly trained rows of Margin couplings. Calls may be concurrent.
 	Trained func(rows int64)
 }
@@ -56,7 +71,11 @@ func (e Ensemble) Replica(ctx context.Context, replica int64, options Options) (
 		ensemble: resolved, model: resolved.Model, protocol: resolved.Protocol(), replica: replica,
 		host: family.Host{Tier: tier, Threads: cmp.Or(max(options.Threads, 0), machine.Threads()), Trained: options.Trained},
 	}
-	n.method = resolved.Family.Tuned(n.host)
+	n.host.Idle = machine.NewPool(n.host.Threads - 1)
+	n.method, err = family.Choose(resolved.Family, n.host, family.Demand{Storage: family.Storage(options.Storage), Memory: machine.Memory()})
+	if err != nil {
+		return nil, err
+	}
 	bytes, _ := n.method.Bytes()
 	if err := fits(n.Len(), bytes); err != nil {
 		return nil, err

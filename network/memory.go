@@ -8,7 +8,6 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/gpusim/gpusim/internal/couplings/learn"
-	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
@@ -68,7 +67,7 @@ func (s Spec) targetKappa() []float64 {
 // leastDomain needs a margin of 68.
 const leastDomain = 0.01
 
-// maxKappa is √MaxN, which no stability exceeds.
+// maxKappa is √matrix.MaxN, which no trained stability exceeds.
 const maxKappa = 256
 
 func badKappa(kappa float64) bool { return !(kappa >= 0 && kappa <= maxKappa) }
@@ -168,20 +167,18 @@ func (n *Network) Patterns() []State {
 //	γ_i = ξ_i Σ_j J_ij ξ_j / √(Σ_j J_ij²)
 //
 // (Kepler and Abbott 1988, eqs. 1.3 and 1.4). A pattern whose γ are all positive is a fixed point
-// of Ising neurons without thresholds.
+// of Ising neurons without thresholds. Above 65,536 neurons the denominator is the root mean square of
+// those of 64 evenly spaced rows.
 func (n *Network) Stabilities(ctx context.Context) (*tensor.Dense, error) {
 	m := n.model
 	if m.Patterns.Count == 0 {
 		return nil, fault.Input("the network stores no patterns: use {Couplings} hebb or margin, or give {Stored}")
 	}
-	if err := fits(m.N, matrix.Bytes(m.N, m.Wide)+18*uint64(m.N)*uint64(m.Patterns.Count)); err != nil {
+	held, _ := n.method.Bytes()
+	if err := fits(m.N, held+18*uint64(m.N)*uint64(m.Patterns.Count)); err != nil {
 		return nil, err
 	}
-	dense, err := n.network.Dense(ctx)
-	if err != nil {
-		return nil, err
-	}
-	gammas, err := learn.Stabilities(ctx, n.host.Tier, n.host.Threads, dense.W, dense.Kept, m.Patterns.All(n.replica))
+	gammas, err := n.network.Stabilities(ctx, n.host, m.Patterns.All(n.replica))
 	if err != nil {
 		return nil, err
 	}

@@ -181,7 +181,7 @@ func TestBadSpecsNameTheirCause(t *testing.T) {
 		want string
 	}{
 		{network.Spec{}, "N"},
-		{network.Spec{N: 65537}, "N"},
+		{network.Spec{N: 1<<20 + 1}, "N"},
 		{network.Spec{N: 4, Eta: 2}, "Eta"},
 		{network.Spec{N: 4, Eta: math.NaN()}, "Eta"},
 		{network.Spec{N: 4, Dilution: -0.1}, "Dilution"},

@@ -26,8 +26,11 @@ func (s Spec) resolve() (*family.Ensemble, error) {
 			return nil, err
 		}
 	}
-	if s.N < 2 || s.N > matrix.MaxN {
-		return nil, fault.Input("{N} is %d: a network has from 2 to %d neurons", s.N, matrix.MaxN)
+	if s.N < 2 || s.N > family.MaxN {
+		return nil, fault.Input("{N} is %d: a network has from 2 to %d neurons", s.N, family.MaxN)
+	}
+	if s.N > matrix.MaxN && (s.Matrix != nil || s.Couplings == Margin || s.Couplings == Sparse) { // before they take memory or time
+		return nil, tooLargeToStore(s.N, family.ErrNotRegenerable)
 	}
 	m := &model.Model{N: s.N, Seed: s.Seed}
 	if err := cmp.Or(s.resolveDynamics(m), s.checkShifts()); err != nil {
@@ -53,7 +56,25 @@ func (s Spec) resolve() (*family.Ensemble, error) {
 	if err := cmp.Or(s.resolveTemperature(e), s.resolveAnalog(e)); err != nil {
 		return nil, err
 	}
-	return e, nil
+	return e, s.checkUnstored(e)
+}
+
+// checkUnstored refuses a network that is too large to store, unless it needs no storing.
+func (s Spec) checkUnstored(e *family.Ensemble) error {
+	if s.N <= matrix.MaxN {
+		return nil
+	}
+	if _, err := e.Family.Regenerated(family.Host{}); err != nil {
+		return tooLargeToStore(s.N, err)
+	}
+	if m := e.Model; max(m.Fire, -m.Rest) > maxFraction*matrix.MaxN/int64(s.N) {
+		return fault.Input("{Rest} %v has too many digits for the fields of %d neurons: round it", *s.Rest, s.N)
+	}
+	return nil
+}
+
+func tooLargeToStore(n int, reason error) error {
+	return fault.Input("{N} is %d: a stored network has at most %d neurons, and %w", n, matrix.MaxN, reason)
 }
 
 var (

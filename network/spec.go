@@ -65,7 +65,8 @@ const (
 
 // Spec describes an ensemble of networks. Each field's zero value is its default.
 type Spec struct {
-	// N is the number of neurons, from 2 to 65,536. With a Matrix or Stored it may be left zero.
+	// N is the number of neurons, from 2 to 65,536, or to 1,048,576 if the couplings can be Regenerated.
+	// With a Matrix or Stored it may be left zero.
 	N int
 
 	// Couplings is by default Margin if there is a Kappa, Hebb if there are patterns, Sparse if there

@@ -31,7 +31,7 @@ func (p *measurer) measureAnalog(ctx context.Context, s *subject, records []Reco
 		mean := run.Observed.Outputs.Values()
 		r.Final, r.Flips = analog.Overlap(mean, t.state), run.Observed.Flips
 		r.Nearest = max(r.Pattern, 0)
-		r.NearestOverlap = analog.Overlap(mean, s.patterns[r.Nearest])
+		r.NearestOverlap = analog.Overlap(mean, p.model.Patterns.Pattern(run.Replica, r.Nearest))
 		for mu, xi := range s.patterns {
 			if overlap := analog.Overlap(mean, xi); math.Abs(overlap) > math.Abs(r.NearestOverlap) {
 				r.Nearest, r.NearestOverlap = mu, overlap

@@ -6,6 +6,9 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 )
 
 // gammaBins is the number of bins per unit of stability.
@@ -51,7 +54,10 @@ func (h *Histogram) Measure(ctx context.Context, job Job) error {
 		return err
 	}
 	if h.Threads > 0 {
-		p.host.Threads = h.Threads
+		p.host = engine.Host(p.host.Tier, h.Threads, nil)
+	}
+	if _, err := p.chooseMethod(family.Auto); err != nil {
+		return err
 	}
 	measurer := newMeasurer(p, h.Add)
 	for replica := int64(0); replica < p.Replicas && err == nil && (replica == 0 || !p.alike()); replica++ {

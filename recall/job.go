@@ -89,7 +89,8 @@ type plan struct {
 	model    *model.Model
 	host     family.Host
 	neurons  neurons
-	flips    []int // for each distinct overlap, in rising order, the neurons in which a cue differs
+	method   family.Method // of the measurer
+	flips    []int         // for each distinct overlap, in rising order, the neurons in which a cue differs
 }
 
 func newPlan(job Job) (*plan, error) {
@@ -107,7 +108,7 @@ func newPlan(job Job) (*plan, error) {
 	case !(job.Threshold > 0 && job.Threshold <= 1):
 		return nil, fault.Input("{Job.Threshold} is %v: it is an overlap, above 0 and at most 1", job.Threshold)
 	}
-	p := &plan{Job: job, ensemble: e, model: e.Model, host: family.Host{Threads: machine.Threads()}, neurons: neuronsOf(e.Family)}
+	p := &plan{Job: job, ensemble: e, model: e.Model, host: engine.Host(simd.Portable, machine.Threads(), nil), neurons: neuronsOf(e.Family)}
 	if p.host.Tier, err = simd.Capped(""); err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package recall
 import (
 	"cmp"
 	"context"
+	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -25,7 +26,6 @@ import (
 type measurer struct {
 	*plan
 	hints       *hints
-	method      family.Method
 	protocol    family.Protocol
 	stabilities func([]float64)
 
@@ -37,7 +37,7 @@ type measurer struct {
 func newMeasurer(p *plan, stabilities func([]float64)) *measurer {
 	return &measurer{
 		plan: p, hints: newHints(p), stabilities: stabilities,
-		method: p.ensemble.Family.Tuned(p.host), protocol: p.cued(p.ensemble.Protocol()),
+		protocol: p.cued(p.ensemble.Protocol()),
 	}
 }
 
@@ -60,7 +60,7 @@ func neuronsOf(f family.Family) neurons {
 // subject is one network under test.
 type subject struct {
 	network  family.Network
-	patterns []state.Bits
+	patterns iter.Seq2[int, state.Bits]
 	targets  []func() *target
 }
 
@@ -127,7 +127,7 @@ func (p *measurer) measureTwoStates(ctx context.Context, s *subject, records []R
 			continue
 		}
 		least := state.Bits(run.Observed.Attractor.Words())
-		r.Nearest, r.NearestOverlap = nearest(n, s.patterns, least, max(r.Pattern, 0))
+		r.Nearest, r.NearestOverlap = nearest(n, s.patterns, least, r.Pattern, t.state)
 		if r.Final, r.Flips, err = p.lap(ctx, c, t, least, run.Period); err != nil {
 			return err
 		}
@@ -165,32 +165,52 @@ func (p *measurer) lap(ctx context.Context, c family.Cursor, t *target, s state.
 	return lap.Overlap(), lap.Flips(), nil
 }
 
-// nearest returns the pattern that overlaps most with s or −s, which is mu if none beats that.
-func nearest(n int, patterns []state.Bits, s state.Bits, mu int) (int, float64) {
-	best := pattern.Dot(n, patterns[mu], s)
-	for k := 0; k < len(patterns) && best < n; k++ {
-		if dot := pattern.Dot(n, patterns[k], s); max(dot, -dot) > max(best, -best) {
+// nearest returns the pattern that overlaps most with s or −s. Of equals it is the target, or else the first.
+func nearest(n int, patterns iter.Seq2[int, state.Bits], s state.Bits, mu int, target state.Bits) (int, float64) {
+	best := 0
+	if mu != Mixture {
+		best = pattern.Dot(n, target, s)
+	}
+	for k, xi := range patterns {
+		if best == n {
+			break
+		}
+		if dot := pattern.Dot(n, xi, s); mu == Mixture || max(dot, -dot) > max(best, -best) {
 			mu, best = k, dot
 		}
 	}
 	return mu, float64(best) / float64(n)
 }
 
+// patternsOf yields a replica's patterns, each valid until the next. It makes them anew each time if they are large.
+func (p *plan) patternsOf(replica int64) iter.Seq2[int, state.Bits] {
+	source := p.model.Patterns
+	if source.TableBytes() <= heldPatternBytes {
+		return slices.All(source.All(replica))
+	}
+	return func(yield func(int, state.Bits) bool) {
+		var xi state.Bits
+		for mu := range source.Count {
+			if xi = source.PatternIn(xi, replica, mu); !yield(mu, xi) {
+				return
+			}
+		}
+	}
+}
+
+const heldPatternBytes = 128 << 20
+
 func (p *measurer) subject(ctx context.Context, replica int64) (*subject, error) {
 	n, err := family.Build(ctx, p.method, &p.protocol, replica)
 	if err != nil {
 		return nil, err
 	}
-	dense, err := n.Dense(ctx)
-	if err != nil {
-		return nil, err
-	}
-	s := &subject{network: n, patterns: p.model.Patterns.All(replica)}
+	s := &subject{network: n, patterns: p.patternsOf(replica)}
 	states := make([]state.Bits, p.targets())
 	for k := range states {
 		states[k] = p.target(replica, k)
 	}
-	gammas, err := learn.Stabilities(ctx, p.host.Tier, p.host.Threads, dense.W, dense.Kept, states)
+	gammas, err := n.Stabilities(ctx, p.host, states)
 	for k := 0; k < len(states) && err == nil; k++ {
 		if p.stabilities != nil {
 			p.stabilities(gammas[k])

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/engine/ending"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
@@ -43,19 +43,35 @@ func Check(backend ensemble.Backend, job Job) error {
 
 // check returns the task of a plan that an engine can run.
 func (p *plan) check(e engine.Engine, h *hints) (*engine.Task, error) {
-	// The back end has one copy of the network, and the fields of targets in each thread. The measurer has another,
-	// with each target's fields and γ.
-	m := p.model
-	perNeuron := 18*p.targets() + 8*min(p.targets(), ending.MaxTargets)*machine.Threads()
-	need := 2*matrix.Bytes(m.N, m.Wide) + uint64(m.N)*uint64(perNeuron)
-	if err := machine.Fits("recall with", m.N, need, machine.Memory()); err != nil {
+	storage, err := p.chooseMethod(e.Resources().Storage)
+	if err != nil {
 		return nil, err
 	}
 	task, err := p.task(h)
 	if err != nil {
 		return nil, err
 	}
+	task.Storage = storage
 	return task, e.Check(task)
+}
+
+// chooseMethod sets the measurer's method. It returns the storage that the back end must use beside
+// it, or nothing if the back end is free.
+func (p *plan) chooseMethod(storage family.Storage) (forced family.Storage, err error) {
+	// The back end has one copy of the network, and the fields of targets in each thread. The measurer
+	// has another, with each target's fields and γ.
+	memory, n := machine.Memory(), uint64(p.model.N)
+	fields := n * uint64(18*p.targets()+8*min(p.targets(), ending.MaxTargets)*p.host.Threads)
+	demand := family.Demand{Storage: storage, Memory: (memory - min(fields, memory)) / 2}
+	if p.method, err = family.Choose(p.ensemble.Family, p.host, demand); err != nil {
+		return "", err
+	}
+	network, _ := p.method.Bytes()
+	copies := uint64(2)
+	if stored, _ := p.ensemble.Family.Tuned(p.host).Bytes(); network != stored {
+		forced, copies = family.Regenerated, 1 // the two share their patterns
+	}
+	return forced, machine.Fits("recall with", p.model.N, copies*network+fields, memory)
 }
 
 // Runs returns the number of runs of a valid job. Overlaps that round to the same value count once.
@@ -88,7 +104,7 @@ func Run(ctx context.Context, backend ensemble.Backend, job Job, options Options
 		return Summary{}, err
 	}
 	e := engine.Of(backend)
-	p.host = engine.Host(p.host.Tier, e.Threads(), options.Work)
+	p.host = engine.Host(p.host.Tier, e.Resources().Threads, options.Work)
 	measurer, tally := newMeasurer(p, options.Stabilities), newTally(p)
 	task, err := p.check(e, measurer.hints)
 	if err != nil {

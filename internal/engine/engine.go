@@ -18,14 +18,20 @@ import (
 type Engine interface {
 	// Name is as in ensemble.Backend.
 	Name() string
-	// Threads returns the number of host threads that the engine may use.
-	Threads() int
+	// Resources returns what the engine was told to use on the host.
+	Resources() Resources
 	// Check refuses, without doing any work, a task that the engine cannot hold.
 	Check(task *Task) error
 	// Relax takes runs from the queue, as many at a time as suit it, and puts their records back in
 	// any order, until the queue is empty. When it fails or ctx is cancelled, it puts back the runs
 	// that it has finished and returns promptly.
 	Relax(ctx context.Context, task *Task, queue *Queue) error
+}
+
+// Resources are the options of an engine that work beside it should follow too.
+type Resources struct {
+	Threads int
+	Storage family.Storage
 }
 
 // A Device is the engine of a GPU back end.
@@ -35,7 +41,7 @@ type Device interface {
 	// next steps states.
 	Inspect(ctx context.Context, task *Task, replica, start int64, steps int) (family.Network, []uint64, error)
 	// Choose sets how later jobs are laid out on the devices.
-	Choose(blocks family.Blocks, store, regenerate bool)
+	Choose(blocks family.Blocks, storage family.Storage)
 	// Simulated reports whether a device is the tests' simulator, whose speed says nothing of a GPU's.
 	Simulated() bool
 	// Time has the kernels of later jobs timed by a stopwatch, or by none.
@@ -63,7 +69,7 @@ type foreign string
 
 func (f foreign) Name() string { return string(f) }
 
-func (foreign) Threads() int { return 1 }
+func (foreign) Resources() Resources { return Resources{Threads: 1} }
 
 func (f foreign) Check(*Task) error {
 	return fault.Input("the back end %s cannot do this: use one as the package cpu or gpu returns it", string(f))

@@ -72,9 +72,9 @@ type replay struct {
 	lose    bool
 }
 
-func (replay) Threads() int             { return 1 }
-func (replay) Name() string             { return "replay" }
-func (replay) Check(*engine.Task) error { return nil }
+func (replay) Resources() engine.Resources { return engine.Resources{Threads: 1} }
+func (replay) Name() string                { return "replay" }
+func (replay) Check(*engine.Task) error    { return nil }
 
 func (r replay) Relax(_ context.Context, _ *engine.Task, queue *engine.Queue) error {
 	var spans []engine.Span

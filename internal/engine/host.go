@@ -8,6 +8,7 @@ import (
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Worker returns a thread's share of the task, whose loaders each have a network of their own. It
@@ -61,9 +62,9 @@ func (q *Queue) Stepped() func(steps int64) {
 	return func(steps int64) { q.options.Work(ensemble.Work{Steps: steps}) }
 }
 
-// Host returns a host that reports its training to work, which may be nil.
+// Host returns a host on which one thread is busy. It reports its training to work, which may be nil.
 func Host(tier simd.Tier, threads int, work func(ensemble.Work)) family.Host {
-	host := family.Host{Tier: tier, Threads: threads}
+	host := family.Host{Tier: tier, Threads: threads, Idle: machine.NewPool(threads - 1)}
 	if work != nil {
 		host.Trained = func(rows int64) { work(ensemble.Work{RowsTrained: rows}) }
 	}

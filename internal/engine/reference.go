@@ -14,7 +14,7 @@ type Reference struct{}
 
 func (Reference) Name() string { return "reference" }
 
-func (Reference) Threads() int { return 1 }
+func (Reference) Resources() Resources { return Resources{Threads: 1} }
 
 func (Reference) Check(task *Task) error {
 	need, _ := task.Family.Reference().Bytes()

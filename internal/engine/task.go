@@ -20,6 +20,8 @@ type Task struct {
 	Family   family.Family
 	Ending   family.Ending
 	Protocol family.Protocol
+	// Storage, if set, takes the place of the engine's own.
+	Storage family.Storage
 
 	// Finished, if set, is given the records of consecutive runs as soon as they are put back. Calls are concurrent.
 	Finished func([]ensemble.Record)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gpusim/gpusim/internal/couplings/learn"
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
@@ -38,6 +39,11 @@ func (d *Dense) Real(i, j int) float64 { return float64(d.Coupling(i, j)) * d.Mo
 
 // Dense implements Network.
 func (d *Dense) Dense(context.Context) (*Dense, error) { return d, nil }
+
+// Stabilities implements Network.
+func (d *Dense) Stabilities(ctx context.Context, host Host, states []state.Bits) ([][]float64, error) {
+	return learn.Stabilities(ctx, host.Tier, host.Threads, d.W, d.Kept, states)
+}
 
 // Properties is network.Properties.
 type Properties struct {
@@ -74,14 +80,28 @@ func (d *Dense) Properties(ctx context.Context) (Properties, error) {
 		rows[i], columns[i], largest = rows[i]+own, columns[i]+own, max(largest, own)
 		diagonalSquares += float64(own * own)
 	}
-	count := float64(size) * float64(size-1)
-	mean := sum / count
+	return Totals{
+		Sum: sum, Squares: squares, Products: products, Nonzero: nonzero, DiagonalSquares: diagonalSquares,
+		RowNorm: slices.Max(rows), ColumnNorm: slices.Max(columns), Largest: largest,
+	}.Properties(size, scale), nil
+}
+
+// Totals are the sums from which Properties follow. The first four are over J_ij with i ≠ j.
+type Totals struct {
+	Sum, Squares, Products, Nonzero               float64
+	DiagonalSquares, RowNorm, ColumnNorm, Largest float64
+}
+
+// Properties returns those of n neurons whose couplings were summed in a unit.
+func (t Totals) Properties(n int, unit float64) Properties {
+	count := float64(n) * float64(n-1)
+	mean := t.Sum / count
 	return Properties{
-		Eta:  products / squares,
-		Mean: scale * mean, SD: scale * math.Sqrt(max(0, squares/count-float64(mean*mean))), Density: nonzero / count,
-		FrobeniusNorm: scale * math.Sqrt(squares+diagonalSquares),
-		RowNorm:       scale * slices.Max(rows), ColumnNorm: scale * slices.Max(columns), MaxNorm: scale * largest,
-	}, nil
+		Eta:  t.Products / t.Squares,
+		Mean: unit * mean, SD: unit * math.Sqrt(max(0, t.Squares/count-float64(mean*mean))), Density: t.Nonzero / count,
+		FrobeniusNorm: unit * math.Sqrt(t.Squares+t.DiagonalSquares),
+		RowNorm:       unit * t.RowNorm, ColumnNorm: unit * t.ColumnNorm, MaxNorm: unit * t.Largest,
+	}
 }
 
 // Scale returns a power of two near the largest coupling. Dividing by it is exact, and keeps squares in range.

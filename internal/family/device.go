@@ -15,16 +15,17 @@ type DeviceWork struct {
 	*Protocol
 	// Sharing is the number of runs that have one network.
 	Sharing int64
+	// Storage is what the user asked for.
+	Storage Storage
 	// SharedLimit is the most bytes of shared memory that a block may have.
 	SharedLimit int
 	// Runs is the device's share of the job.
 	Runs            int64
 	Multiprocessors int
 	// Memory and HostMemory are the bytes that the job may use.
-	Memory            int64
-	HostMemory        uint64
-	Blocks            Blocks
-	Store, Regenerate bool
+	Memory     int64
+	HostMemory uint64
+	Blocks     Blocks
 }
 
 // Blocks says how many blocks a run on a stored matrix gets. Only tests have a reason to choose.

@@ -42,8 +42,10 @@ type Host = law.Host
 // A Family is one kind of network, with the parameters of one ensemble.
 type Family interface {
 	Traits() Traits
-	// Tuned returns the fast method for a host.
+	// Tuned returns the fast method that stores networks on a host.
 	Tuned(host Host) Method
+	// Regenerated returns a method that stores no matrix, or else ErrNotRegenerable.
+	Regenerated(host Host) (Method, error)
 	// Reference returns the method that follows the definition, against which all others are tested.
 	Reference() Method
 	// Device says how a GPU holds, makes and steps the networks.
@@ -94,6 +96,8 @@ type Network interface {
 	// Dense returns the couplings as a full matrix, which it may have to write out.
 	Dense(ctx context.Context) (*Dense, error)
 	Properties(ctx context.Context) (Properties, error)
+	// Stabilities returns the γ of learn.Stabilities in each of some states.
+	Stabilities(ctx context.Context, host Host, states []state.Bits) ([][]float64, error)
 }
 
 // TwoState is a Method for neurons that either fire or rest. Its steppers and cursors serve one

@@ -111,8 +111,8 @@ var anyMachine = engine.BackendOf(noEngine{})
 
 type noEngine struct{}
 
-func (noEngine) Name() string             { return "" }
-func (noEngine) Threads() int             { return 1 }
-func (noEngine) Check(*engine.Task) error { return nil }
+func (noEngine) Name() string                { return "" }
+func (noEngine) Resources() engine.Resources { return engine.Resources{Threads: 1} }
+func (noEngine) Check(*engine.Task) error    { return nil }
 
 func (noEngine) Relax(context.Context, *engine.Task, *engine.Queue) error { return errNoBackend }

@@ -9,7 +9,7 @@ func Place(row, block int) uint64 { return uint64(row)<<32 | uint64(block) }
 // Draw writes the eight 16-bit draws of the block at offset + places[k] to dst[8k:8k+8]. The number
 // of places is a multiple of 8, and best one of 32.
 func (t Tier) Draw(dst []uint16, s philox.Stream, places []uint64, offset uint64) {
-	t.draw(dst[:8*len(places)], places, offset, s.Key[0], s.Key[1], s.Tag[0], s.Tag[1])
+	t.draw(dst[:8*len(places)], places, offset+uint64(s.FirstBlock), s.Key[0], s.Key[1], s.Tag[0], s.Tag[1])
 }
 
 // drawPortable is philox.Stream.Block with its rounds written out, so that those of successive

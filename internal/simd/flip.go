@@ -16,12 +16,24 @@ type Gap interface{ int32 | int64 }
 //
 // There are matrix.Padded(w.N) gaps. Bits of signs beyond them are left alone.
 func Flip[G Gap](t Tier, gaps []G, signs []uint64, w *matrix.Matrix, word int, from, to []uint64) {
-	gaps, signs, to = gaps[:matrix.Padded(w.N)], signs[:(w.N+63)/64], to[:len(from)]
+	FlipRows(t, gaps, signs, w, 0, matrix.Padded(w.N), word, from, to)
+}
+
+// FlipRows is Flip for the gaps from top up to bottom alone. These are multiples of 64, or the number of gaps.
+func FlipRows[G Gap](t Tier, gaps []G, signs []uint64, w *matrix.Matrix, top, bottom, word int, from, to []uint64) {
+	gaps, signs, to = gaps[top:bottom], signs[top/64:(bottom+63)/64], to[:len(from)]
 	switch gaps := any(gaps).(type) {
 	case []int32:
-		t.flip(gaps, signs, w.Narrow[64*word*w.Stride:], w.Stride, from, to)
+		t.flip(gaps, signs, w.Narrow[64*word*w.Stride+top:], w.Stride, from, to)
 	case []int64:
-		t.flipWide(gaps, signs, w.Wide[64*word*w.Stride:], w.Stride, from, to)
+		t.flipWide(gaps, signs, w.Wide[64*word*w.Stride+top:], w.Stride, from, to)
+	}
+}
+
+// Signs sets bit i of signs if gap i is negative, and clears the rest of the last word.
+func Signs[G Gap](signs []uint64, gaps []G) {
+	for k := 0; k < len(gaps); k += 64 {
+		signs[k/64] = negatives(gaps[k:min(k+64, len(gaps))])
 	}
 }
 

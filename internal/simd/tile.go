@@ -52,6 +52,29 @@ func mirrorPortable(transposed, direct []int16, stride int, ij, ji *Tile, diagon
 	}
 }
 
+// RowLanes holds a sum for each row of a tile, in eight parts.
+type RowLanes [TileSide][8]int32
+
+// Sum adds up the parts.
+func (r *RowLanes) Sum(dst *[TileSide]int32) {
+	for i, p := range r {
+		dst[i] = p[0] + p[1] + p[2] + p[3] + p[4] + p[5] + p[6] + p[7]
+	}
+}
+
+// MultiplyTile adds Σ_j J_ij x_j to the rows and Σ_i J_ji x_i to the columns, for tiles as Mirror takes them.
+func (t Tier) MultiplyTile(rows *RowLanes, columns *[TileSide]int32, ij, ji *Tile, xi, xj *[TileSide]int16) {
+	t.multiplyTile((*[TileSide][8]int32)(rows), columns, ij, ji, xi, xj)
+}
+
+func multiplyTilePortable(rows *[TileSide][8]int32, columns *[TileSide]int32, ij, ji *Tile, xi, xj *[TileSide]int16) {
+	for k := range ij {
+		i, j := k/TileSide, k%TileSide
+		rows[i][j/2] += int32(int16(ij[k])) * int32(xj[j])
+		columns[j] += int32(int16(ji[k])) * int32(xi[i])
+	}
+}
+
 // Dilute zeroes each coupling whose 32-bit draw, given as two halves with the low one first, is at
 // most limit. The number of couplings is a multiple of 16.
 func (t Tier) Dilute(couplings []int16, draws []uint16, limit uint32) {

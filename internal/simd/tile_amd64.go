@@ -26,6 +26,18 @@ func (t Tier) mirror(transposed, direct []int16, stride int, ij, ji *[256]uint16
 //go:noescape
 func mirrorAVX2(transposed, direct []int16, stride int, ij, ji *[256]uint16, diagonal bool)
 
+func (t Tier) multiplyTile(rows *[16][8]int32, columns *[16]int32, ij, ji *[256]uint16, xi, xj *[16]int16) {
+	switch t {
+	case Portable:
+		multiplyTilePortable(rows, columns, ij, ji, xi, xj)
+	default:
+		multiplyTileAVX2(rows, columns, ij, ji, xi, xj)
+	}
+}
+
+//go:noescape
+func multiplyTileAVX2(rows *[16][8]int32, columns *[16]int32, ij, ji *[256]uint16, xi, xj *[16]int16)
+
 func (t Tier) dilute(couplings []int16, draws []uint16, limit uint32) {
 	switch t {
 	case Portable:

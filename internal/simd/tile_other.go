@@ -12,6 +12,10 @@ func (t Tier) mirror(transposed, direct []int16, stride int, ij, ji *[256]uint16
 	mirrorPortable(transposed, direct, stride, ij, ji, diagonal)
 }
 
+func (t Tier) multiplyTile(rows *[16][8]int32, columns *[16]int32, ij, ji *[256]uint16, xi, xj *[16]int16) {
+	multiplyTilePortable(rows, columns, ij, ji, xi, xj)
+}
+
 func (t Tier) dilute(couplings []int16, draws []uint16, limit uint32) {
 	dilutePortable(couplings, draws, limit)
 }

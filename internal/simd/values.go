@@ -36,6 +36,7 @@ func (t Tier) DrawTile(tile *Tile, s philox.Stream, row, position int) {
 type Tiles struct {
 	keys   [2 * 10]uint32 // k_r and l_r of each round
 	rowKey uint32         // hi(q_0) ^ k_0
+	stream philox.Stream
 	// openings holds lo(p_0) ^ l_1, lo(q_1) ^ k_2, hi(p_2) ^ l_2 and lo(p_2) for each of a tile's two blocks.
 	openings [][8]uint32
 }
@@ -43,22 +44,26 @@ type Tiles struct {
 // Set makes the first positions of each row of a stream ready.
 func (ts *Tiles) Set(s philox.Stream, positions int) {
 	keys := &ts.keys
-	if ts.openings == nil || s.Key != [2]uint32(keys[:]) {
+	if s.Key != [2]uint32(keys[:]) || keys[2] != s.Key[0]+philox.W0 {
 		for r := range uint32(10) {
 			keys[2*r], keys[2*r+1] = s.Key[0]+r*philox.W0, s.Key[1]+r*philox.W1
 		}
 	}
-	q0 := uint64(s.Tag[0]) * philox.M1
-	ts.rowKey = uint32(q0>>32) ^ keys[0]
+	ts.stream, ts.rowKey = s, uint32(uint64(s.Tag[0])*philox.M1>>32)^keys[0]
 	tiles := (positions + TileSide - 1) / TileSide
 	ts.openings = slices.Grow(ts.openings[:0], tiles)[:tiles]
 	for block := range 2 * tiles {
-		p0 := uint64(block) * philox.M0
-		q1 := uint64(uint32(p0>>32)^s.Tag[1]^keys[1]) * philox.M1
-		p2 := uint64(uint32(q1>>32)^uint32(q0)^keys[2]) * philox.M0
-		o := (*[4]uint32)(ts.openings[block/2][block%2*4:])
-		o[0], o[1], o[2], o[3] = uint32(p0)^keys[3], uint32(q1)^keys[4], uint32(p2>>32)^keys[5], uint32(p2)
+		ts.open((*[4]uint32)(ts.openings[block/2][block%2*4:]), block)
 	}
+}
+
+// open writes the opening of a block.
+func (ts *Tiles) open(o *[4]uint32, block int) {
+	s, keys := &ts.stream, &ts.keys
+	p0 := uint64(s.FirstBlock+uint32(block)) * philox.M0
+	q1 := uint64(uint32(p0>>32)^s.Tag[1]^keys[1]) * philox.M1
+	p2 := uint64(uint32(q1>>32)^s.Tag[0]*philox.M1^keys[2]) * philox.M0
+	o[0], o[1], o[2], o[3] = uint32(p0)^keys[3], uint32(q1)^keys[4], uint32(p2>>32)^keys[5], uint32(p2)
 }
 
 // Values fills a tile with the couplings made from the draws of DrawTile, whose row and position are
@@ -84,21 +89,29 @@ var quantiles = sync.OnceValue(func() *[1 << 15]uint16 {
 func valuesPortable(tile, partner *Tile, keys *[20]uint32, rowKey uint32, opening *[8]uint32,
 	gaussian bool, scale uint16, lattices *[3 * tileSize]uint16, _ *[256]uint8,
 ) {
-	key := func(round int) *[2]uint32 { return (*[2]uint32)(keys[2*round:]) }
 	for k := range tileSize / 8 {
-		o := (*[4]uint32)(opening[k%2*4:])
-		lowP0, lowQ1, highP2, lowP2 := o[0], o[1], o[2], o[3]
-		p1 := uint64(rowKey^uint32(k/2)) * philox.M0
-		q2 := uint64(uint32(p1>>32)^lowP0) * philox.M1
-		a, b, c, d := philox.Round(uint32(q2>>32)^lowQ1, uint32(q2), highP2^uint32(p1), lowP2, key(3))
-		a, b, c, d = philox.Round(a, b, c, d, key(4))
-		a, b, c, d = philox.Round(a, b, c, d, key(5))
-		a, b, c, d = philox.Round(a, b, c, d, key(6))
-		a, b, c, d = philox.Round(a, b, c, d, key(7))
-		a, b, c, d = philox.Round(a, b, c, d, key(8))
-		a, b, c, d = philox.Round(a, b, c, d, key(9))
+		a, b, c, d := finishBlock(keys, rowKey^uint32(k/2), (*[4]uint32)(opening[k%2*4:]))
 		putBlock((*[8]uint16)(tile[8*k:]), a, b, c, d)
 	}
+	shapePortable(tile, partner, gaussian, scale, lattices, nil)
+}
+
+// finishBlock completes a block from its opening, and its row's exclusive or with Tiles.rowKey.
+func finishBlock(keys *[20]uint32, rowKey uint32, o *[4]uint32) (a, b, c, d uint32) {
+	key := func(round int) *[2]uint32 { return (*[2]uint32)(keys[2*round:]) }
+	lowP0, lowQ1, highP2, lowP2 := o[0], o[1], o[2], o[3]
+	p1 := uint64(rowKey) * philox.M0
+	q2 := uint64(uint32(p1>>32)^lowP0) * philox.M1
+	a, b, c, d = philox.Round(uint32(q2>>32)^lowQ1, uint32(q2), highP2^uint32(p1), lowP2, key(3))
+	a, b, c, d = philox.Round(a, b, c, d, key(4))
+	a, b, c, d = philox.Round(a, b, c, d, key(5))
+	a, b, c, d = philox.Round(a, b, c, d, key(6))
+	a, b, c, d = philox.Round(a, b, c, d, key(7))
+	a, b, c, d = philox.Round(a, b, c, d, key(8))
+	return philox.Round(a, b, c, d, key(9))
+}
+
+func shapePortable(tile, partner *Tile, gaussian bool, scale uint16, lattices *[3 * tileSize]uint16, _ *[256]uint8) {
 	magnitudes := *tile
 	if gaussian {
 		table := quantiles()

@@ -28,23 +28,38 @@ func dilutePlain(ctx context.Context, m *matrix.Matrix, draws philox.Stream, bel
 }
 
 // diluted returns a filler that dilutes the narrow matrices of fill, as dilutePlain would.
-func diluted(fill Filler, tier simd.Tier, n int, seed, below uint64) Filler {
+func diluted(fill Filler, host Host, n int, seed, below uint64) Filler {
 	if below == 0 {
 		return fill
 	}
 	rows := matrix.Padded(n)
-	places, draws := make([]uint64, rows/4), matrix.Aligned[uint16](2*rows)
+	places := make([]uint64, rows/4)
 	for block := range places {
 		places[block] = simd.Place(0, block)
 	}
 	return func(ctx context.Context, dst *matrix.Matrix, replica int64) error {
-		err := fill(ctx, dst, replica)
-		stream := philox.New(seed, philox.Dilution, n, replica)
-		for j := 0; j < n && err == nil; j++ {
-			tier.Draw(draws, stream, places, simd.Place(j, 0))
-			tier.Dilute(dst.Narrow[j*dst.Stride:][:rows], draws, uint32(below-1))
-			err = ctx.Err()
+		if err := fill(ctx, dst, replica); err != nil {
+			return err
 		}
-		return err
+		stream := philox.New(seed, philox.Dilution, n, replica)
+		return eachColumn(ctx, host, n, 4*n, func() func(int) {
+			draws := make([]uint16, 2*rows)
+			return func(j int) {
+				host.Tier.Draw(draws, stream, places, simd.Place(j, 0))
+				host.Tier.Dilute(dst.Narrow[j*dst.Stride:][:rows], draws, uint32(below-1))
+			}
+		})
 	}
+}
+
+// eachColumn shares the n columns of a large matrix among the idle threads, as machine.Pool.Share does.
+func eachColumn(ctx context.Context, host Host, n, cost int, worker func() func(j int)) error {
+	if n >= sharedN {
+		return host.Idle.Share(ctx, n, cost, worker)
+	}
+	do := worker()
+	for j := range n {
+		do(j)
+	}
+	return ctx.Err()
 }

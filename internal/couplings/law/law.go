@@ -8,6 +8,7 @@ import (
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/simd"
+	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Params are the parameters of all laws, already checked against their ranges.
@@ -49,6 +50,8 @@ type Host struct {
 	Tier simd.Tier
 	// Threads bounds the threads that share the work on one network. Zero means one.
 	Threads int
+	// Idle holds those of them that have nothing else to do, and so help with a large network.
+	Idle *machine.Pool
 	// Trained, if set, is told of rows as they are trained. Calls may be concurrent.
 	Trained func(rows int64)
 }

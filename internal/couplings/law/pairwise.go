@@ -80,8 +80,10 @@ func (p *Pairwise) Traits() Traits {
 func (p *Pairwise) Unit(int) float64 { return p.unit }
 
 // lattices returns the lattices of the First and Second values of the pair i > j.
-func (p *Pairwise) lattices(i, j int) [2]lattice {
-	l := parity(p.N, i, j)
+func (p *Pairwise) lattices(i, j int) [2]lattice { return p.latticesOn(parity(p.N, i, j)) }
+
+// latticesOn returns those of a pair whose couplings are to lie on l.
+func (p *Pairwise) latticesOn(l lattice) [2]lattice {
 	switch {
 	case p.Shape == Sign:
 		return [2]lattice{{0, 1}, {0, 1}}

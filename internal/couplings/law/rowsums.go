@@ -25,7 +25,7 @@ func RowSummerOf(s Source) RowSummer {
 	switch s := s.(type) {
 	case *Pairwise:
 		return s.sumRows
-	case hebb:
+	case *Hebb:
 		if s.dropBelow == 0 {
 			return s.sumRows
 		}
@@ -57,10 +57,10 @@ func (p *Pairwise) sumRows(ctx context.Context, replica int64, sums []RowSum) er
 }
 
 // sumRows takes one pattern at a time, which adds ξ_i Σ_{j≠i} ξ_j.
-func (h hebb) sumRows(ctx context.Context, replica int64, sums []RowSum) error {
-	for mu := 0; mu < h.patterns.Count && ctx.Err() == nil; mu++ {
-		xi := h.patterns.Pattern(replica, mu)
-		all, firing := int64(2*xi.Count()-h.patterns.N), int64(0)
+func (h *Hebb) sumRows(ctx context.Context, replica int64, sums []RowSum) error {
+	for mu := 0; mu < h.Patterns.Count && ctx.Err() == nil; mu++ {
+		xi := h.Patterns.Pattern(replica, mu)
+		all, firing := int64(2*xi.Count()-h.Patterns.N), int64(0)
 		for k := range sums {
 			sum := &sums[k]
 			if k == 0 || &sum.State[0] != &sums[k-1].State[0] {

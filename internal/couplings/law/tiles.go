@@ -10,81 +10,115 @@ import (
 
 const side = simd.TileSide
 
+// pairTiles is room for making one tile of pairs.
+type pairTiles struct{ first, second, draws *simd.Tile }
+
+func newTile() *simd.Tile { return (*simd.Tile)(matrix.Aligned[uint16](side * side)) }
+
+func newPairTiles() pairTiles { return pairTiles{newTile(), newTile(), newTile()} }
+
 // tiler makes a Pairwise law's matrices tile by tile, with vector kernels.
 type tiler struct {
 	*Pairwise
-	tier                 simd.Tier
-	first, second, draws *simd.Tile
+	tier  simd.Tier
+	tiles pairTiles
 	// rounding holds the lattices of the First and Second values for each kind of tile.
 	rounding [8]*[2]simd.Lattices
 	streams  [2]simd.Tiles // First and Second
 	copies   philox.Stream
 }
 
+func (p *Pairwise) newTiler(tier simd.Tier) *tiler {
+	return &tiler{Pairwise: p, tier: tier, tiles: newPairTiles()}
+}
+
 // Filler implements Source.
 func (p *Pairwise) Filler(host Host) Filler {
-	tier := host.Tier
-	tile := func() *simd.Tile { return (*simd.Tile)(matrix.Aligned[uint16](side * side)) }
-	t := &tiler{Pairwise: p, tier: tier, first: tile(), second: tile(), draws: tile()}
-	return diluted(t.fill, tier, p.N, p.Seed, p.DropBelow)
+	own, bands := p.newTiler(host.Tier), (p.N+block-1)/block
+	fill := func(ctx context.Context, dst *matrix.Matrix, replica int64) error {
+		if p.N < sharedN {
+			own.load(replica)
+			for band := range bands {
+				own.fillBand(dst, band)
+			}
+			return nil
+		}
+		// The last bands are the longest, and so go first.
+		return host.Idle.Share(ctx, bands, block*p.N, func() func(int) {
+			t := p.newTiler(host.Tier)
+			t.load(replica)
+			return func(task int) { t.fillBand(dst, bands-1-task) }
+		})
+	}
+	return diluted(fill, host, p.N, p.Seed, p.DropBelow)
 }
+
+// sharedN is the size from which threads may share the making of a matrix.
+const sharedN = 2048
 
 // block is the side of the squares of tiles that are made together, so that both the square and
 // its mirror image are written in runs of whole cache lines.
 const block = 8 * side
 
-func (t *tiler) fill(ctx context.Context, dst *matrix.Matrix, replica int64) error {
+func (t *tiler) load(replica int64) {
 	for purpose := range t.streams {
 		t.streams[purpose].Set(philox.New(t.Seed, philox.Purpose(purpose), t.N, replica), t.N)
 	}
 	t.copies = philox.New(t.Seed, philox.Copy, t.N, replica)
-	for top := 0; top < t.N; top += block {
-		for left := 0; left <= top; left += block {
-			for i := top; i < min(top+block, t.N); i += side {
-				for j := left; j < left+block && j <= i; j += side {
-					t.tile(dst, i, j)
-				}
-			}
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
-// tile makes the pairs of neurons from i on with neurons from j ≤ i on.
-func (t *tiler) tile(dst *matrix.Matrix, i, j int) {
-	rounding := t.roundingAt(i, j)
-	gaussian := t.Shape == Gaussian
-	values := func(tile, partner *simd.Tile, purpose philox.Purpose) {
-		t.tier.Values(tile, partner, &t.streams[purpose], i, j, gaussian, t.Scale[purpose], &rounding[purpose])
+// fillBand makes the pairs of one block of neurons with those below them.
+func (t *tiler) fillBand(dst *matrix.Matrix, band int) {
+	top := band * block
+	for left := 0; left <= top; left += block {
+		for i := top; i < min(top+block, t.N); i += side {
+			for j := left; j < left+block && j <= i; j += side {
+				ij, ji := t.pairs(i, j)
+				t.tier.Mirror(dst.Narrow, dst.Stride, i, j, ij, ji)
+			}
+		}
 	}
+}
+
+// pairs makes the pairs of neurons from i on with neurons from j ≤ i on.
+func (t *tiler) pairs(i, j int) (ij, ji *simd.Tile) {
+	rounding := t.roundingAt(i, j)
+	copies := func(tile *simd.Tile, _ philox.Purpose) { t.tier.DrawTile(tile, t.copies, i, j) }
+	return t.combine(t.tier, t.tiles, copies, func(tile, partner *simd.Tile, purpose philox.Purpose) {
+		t.tier.Values(tile, partner, &t.streams[purpose], i, j, t.Shape == Gaussian, t.Scale[purpose], &rounding[purpose])
+	})
+}
+
+// combine returns J_ij and J_ji for a tile of pairs i > j, which may be one tile. It is given the ways to
+// make the tile's draws, and its values as simd.Tier.Values does.
+func (p *Pairwise) combine(tier simd.Tier, t pairTiles, draw func(*simd.Tile, philox.Purpose),
+	values func(tile, partner *simd.Tile, purpose philox.Purpose),
+) (ij, ji *simd.Tile) {
 	const always = 1 << 16
-	if t.Scale[philox.First] == 0 {
+	if p.Scale[philox.First] == 0 {
 		clear(t.first[:])
 	} else {
 		values(t.first, nil, philox.First)
 	}
-	ji, sign := t.second, int16(1)
-	if t.Negative {
+	gaussian, sign := p.Shape == Gaussian, int16(1)
+	if p.Negative {
 		sign = -1
 	}
 	switch {
-	case gaussian && t.Scale[philox.Second] == 0:
-		ji = t.first
+	case gaussian && p.Scale[philox.Second] == 0:
+		return t.first, t.first
 	case gaussian:
 		values(t.second, t.first, philox.Second)
-	case t.CopyBelow == always:
-		t.tier.Choose(t.second, t.first, t.draws, always-1, sign)
+	case p.CopyBelow == always:
+		tier.Choose(t.second, t.first, t.draws, always-1, sign)
 	default:
 		values(t.second, nil, philox.Second)
-		if t.CopyBelow > 0 {
-			t.tier.DrawTile(t.draws, t.copies, i, j)
-			t.tier.Choose(t.second, t.first, t.draws, uint16(t.CopyBelow-1), sign)
+		if p.CopyBelow > 0 {
+			draw(t.draws, philox.Copy)
+			tier.Choose(t.second, t.first, t.draws, uint16(p.CopyBelow-1), sign)
 		}
 	}
-	t.tier.Mirror(dst.Narrow, dst.Stride, i, j, t.first, ji)
+	return t.first, t.second
 }
 
 // roundingAt returns a tile's lattices. They round to zero what is not a pair i > j of the network.

@@ -82,7 +82,7 @@ func (m *Matrix) Mutual() (count int64) {
 			for j := range min(64, uint(m.N)-64*l) {
 				block[j] = *m.word(k, 64*l+j)
 			}
-			transpose(&block)
+			state.Transpose(&block)
 			both := 0
 			for i := range min(64, uint(m.N)-64*k) {
 				both += bits.OnesCount64(block[i] & *m.word(l, 64*k+i))
@@ -93,15 +93,4 @@ func (m *Matrix) Mutual() (count int64) {
 		}
 	}
 	return count
-}
-
-// transpose exchanges bit i of word j with bit j of word i, by swapping ever smaller quarters.
-func transpose(block *[64]uint64) {
-	for size, mask := 32, uint64(1<<32-1); size > 0; size, mask = size/2, mask^mask<<(size/2) {
-		for j := 0; j < 64; j = (j + size + 1) &^ size {
-			swap := (block[j]>>size ^ block[j+size]) & mask
-			block[j] ^= swap << size
-			block[j+size] ^= swap
-		}
-	}
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
-// MaxN is the greatest number of neurons.
+// MaxN is the greatest number of neurons whose matrix is stored.
 const MaxN = 1 << 16
 
 // MaxNarrow bounds the entries of a narrow matrix. It leaves room for a tie rule on the diagonal,

@@ -30,11 +30,17 @@ func (s Source) FireBelow() uint64 { return uint64(math.Round((1 + s.Bias) * (1 
 
 // Pattern returns one of a replica's patterns, which the caller must not change. A random one does
 // not depend on Count.
-func (s Source) Pattern(replica int64, mu int) state.Bits {
+func (s Source) Pattern(replica int64, mu int) state.Bits { return s.PatternIn(nil, replica, mu) }
+
+// PatternIn is Pattern, in the memory of an earlier result if xi is one.
+func (s Source) PatternIn(xi state.Bits, replica int64, mu int) state.Bits {
 	if s.Given != nil {
 		return s.Given[mu]
 	}
-	draws, xi := philox.New(s.Seed, philox.Pattern, s.N, replica), state.New(s.N)
+	if xi == nil {
+		xi = state.New(s.N)
+	}
+	draws := philox.New(s.Seed, philox.Pattern, s.N, replica)
 	if s.Bias == 0 {
 		draws.Bits(xi, uint32(mu))
 	} else {

@@ -48,6 +48,11 @@ func (f *Family) Tuned(host family.Host) family.Method {
 	return method{f.storage.Tuned(host), func() *Map { return f.NewMap(host.Tier) }, 2<<20 + f.MapBytes()}
 }
 
+// Regenerated implements family.Family.
+func (f *Family) Regenerated(family.Host) (family.Method, error) {
+	return nil, family.ErrNotRegenerable
+}
+
 // Reference implements family.Family.
 func (f *Family) Reference() family.Method { return method{f.storage.Reference(), f.NewReference, 0} }
 

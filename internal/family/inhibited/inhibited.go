@@ -33,6 +33,11 @@ func (f *Family) Traits() family.Traits {
 	return family.Traits{Noun: "a sparse inhibited network", NoEnergy: true, Window: window, Regimes: true}
 }
 
+// Regenerated implements family.Family.
+func (f *Family) Regenerated(family.Host) (family.Method, error) {
+	return nil, family.ErrNotRegenerable
+}
+
 // Reference implements family.Family.
 func (f *Family) Reference() family.Method {
 	return family.Plain{Model: f.model, Fires: func(s state.Bits, _ int, inputs int64) bool { return f.Fires(inputs, s.Count()) }}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/gpusim/gpusim/internal/couplings/links"
-	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
@@ -26,7 +25,7 @@ func (n *Network) Coupling(i, j int) int64 { return int64(family.Flag(n.Links.Ha
 
 // Dense implements family.Network.
 func (n *Network) Dense(ctx context.Context) (*family.Dense, error) {
-	if err := machine.Fits("a matrix of", n.Links.N, matrix.Bytes(n.Links.N, false), machine.Memory()); err != nil {
+	if err := family.FitsStored(n.model, machine.Memory()); err != nil {
 		return nil, err
 	}
 	dense := family.NewDense(n.model)
@@ -36,6 +35,15 @@ func (n *Network) Dense(ctx context.Context) (*family.Dense, error) {
 		}
 	}
 	return dense, ctx.Err()
+}
+
+// Stabilities implements family.Network.
+func (n *Network) Stabilities(ctx context.Context, host family.Host, states []state.Bits) ([][]float64, error) {
+	dense, err := n.Dense(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return dense.Stabilities(ctx, host, states)
 }
 
 // FanIns returns the number of inputs of each neuron.

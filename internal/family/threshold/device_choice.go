@@ -21,11 +21,11 @@ func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
 	m := f.model
 	shape := kernelplan.Work{N: m.N, Wide: m.Wide, Update: m.Update, Sharing: work.Sharing}
 	plan, cycles := f.storedOnDevice(shape, work)
-	if other, otherCycles := f.regeneratedOnDevice(shape, work); other.Spread != nil && !work.Store {
+	if other, otherCycles := f.regeneratedOnDevice(shape, work); other.Spread != nil && work.Storage != family.Stored {
 		// The fields and states are far smaller than the hundredth that is left for them.
 		bytes := 8 * int64(plan.NetworkWords)
 		fits := bytes <= work.Memory/100*99 && (!plan.MadeOnHost() || uint64(bytes) <= work.HostMemory/2)
-		if work.Regenerate || !fits || otherCycles < cycles {
+		if work.Storage == family.Regenerated || !fits || otherCycles < cycles {
 			plan = other
 		}
 	}

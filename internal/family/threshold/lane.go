@@ -1,8 +1,6 @@
 package threshold
 
 import (
-	"context"
-
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/engine/cycle"
 	"github.com/gpusim/gpusim/internal/family"
@@ -12,11 +10,11 @@ import (
 )
 
 // newLane returns a stepper that adds only the columns of the neurons that have flipped.
-func newLane[G simd.Gap](ctx context.Context, m *model.Model, tier simd.Tier) family.Lane {
+func newLane[G simd.Gap](m *model.Model, newGaps func() *gaps[G]) family.Lane {
 	if m.Update == model.Sequential {
-		return &sequential[G]{ctx: ctx, space: spaceOf(m), gaps: newGaps[G](m.N, tier)}
+		return &sequential[G]{space: spaceOf(m), gaps: newGaps()}
 	}
-	return &parallel[G]{ctx: ctx, space: spaceOf(m), older: newGaps[G](m.N, tier), newer: newGaps[G](m.N, tier)}
+	return &parallel[G]{space: spaceOf(m), older: newGaps(), newer: newGaps()}
 }
 
 // lanePace keeps a call to some milliseconds. Steps past the end of a short cycle flip almost
@@ -29,7 +27,6 @@ func lanePace(n int) cycle.Pace {
 // parallel holds the gaps of the last two states, since flips between consecutive states need not
 // die out: s(t) comes to resemble s(t−2) where η > 0, and −s(t−2) where η < 0.
 type parallel[G simd.Gap] struct {
-	ctx context.Context
 	space
 	older, newer *gaps[G]
 	// both is the sum of the gaps of s and of −s, which is the same for every s.
@@ -87,7 +84,7 @@ func (p *parallel[G]) negate() {
 func (p *parallel[G]) Steps(states []uint64) {
 	for words := len(p.newer.at); len(states) > words; states = states[words:] {
 		p.approach(states[:words])
-		p.newer.moveAll(p.ctx, states[:words])
+		p.newer.moveAll(states[:words])
 		copy(states[words:], p.newer.firing)
 	}
 }
@@ -106,7 +103,7 @@ func (p *parallel[G]) Begin(s, next state.Bits) bool {
 		p.s, p.next = s, next
 		return false
 	}
-	p.newer.moveAll(p.ctx, s)
+	p.newer.moveAll(s)
 	copy(next, p.newer.firing)
 	return true
 }
@@ -119,7 +116,6 @@ func (p *parallel[G]) Part(word int) {
 
 // sequential settles 64 neurons among themselves, and then tells all the others of their flips.
 type sequential[G simd.Gap] struct {
-	ctx context.Context
 	space
 	*gaps[G]
 	// known says that firing holds the signs of the gaps.
@@ -137,11 +133,8 @@ func (q *sequential[G]) Load(g family.Network) {
 func (q *sequential[G]) Steps(states []uint64) {
 	for words := len(q.at); len(states) > words; states = states[words:] {
 		q.Begin(states[:words], states[words:2*words])
-		for word := range words {
-			if q.Part(word); word%wordsPerCall == wordsPerCall-1 && q.ctx.Err() != nil {
-				return
-			}
-		}
+		q.columns.sweep(q.gaps, nil)
+		copy(q.next, q.at)
 	}
 }
 
@@ -154,15 +147,10 @@ func (q *sequential[G]) Offer(near family.Cursor, s state.Bits) {
 
 func (q *sequential[G]) Begin(s, next state.Bits) bool {
 	if !q.known || !s.Equal(q.at) {
-		q.moveAll(q.ctx, s)
+		q.moveAll(s)
 	}
 	q.known, q.next = true, next
 	return false
 }
 
-func (q *sequential[G]) Part(word int) {
-	if q.next[word] = q.at[word]; q.firing[word] != q.at[word] {
-		q.next[word] = simd.Settle(q.tier, q.value, q.net.W, word, q.at[word])
-		q.move(q.next, word, word+1)
-	}
-}
+func (q *sequential[G]) Part(word int) { q.sweepWord(q.next, word) }

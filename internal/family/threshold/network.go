@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
@@ -27,14 +28,23 @@ type Network struct {
 	// network's first start, whose sums are half of the work of RowSum anyway.
 	Known    state.Bits
 	KnownSum []int64
+
+	// A regenerated network has these in place of W.
+	replica  int64
+	patterns *pattern.Table
 }
+
+func (g *Network) threshold() *Network { return g }
 
 // dense lets Network embed a type that has a method of its own name.
 type dense = family.Dense
 
-func newNetwork(m *model.Model) *Network {
+func newNetwork(m *model.Model) *Network { return newCuts(*family.NewDense(m)) }
+
+func newCuts(d family.Dense) *Network {
+	m := d.Model
 	return &Network{
-		dense:    *family.NewDense(m),
+		dense:    d,
 		Cut:      make([]int64, m.N),
 		RowSum:   make([]int64, m.N, matrix.Padded(m.N)),
 		Known:    state.New(m.N),
@@ -47,7 +57,7 @@ func (s stored) NewBuilder(p *family.Protocol) family.Builder {
 	if m.Wide {
 		newSummer = rowSummer[int64]
 	}
-	sumRows := newSummer(s.host.Tier, m.N)
+	sumRows := newSummer(s)
 	return func(ctx context.Context, dst family.Network, replica int64) error {
 		g := dst.(*Network)
 		if err := fill(ctx, g.W, replica); err != nil {
@@ -79,30 +89,30 @@ func (g *Network) setCuts() {
 		var kept bool
 		if g.Cut[i], kept = cutOf(m, i, sum); kept {
 			g.Kept.Set(i, true)
-			g.W.Set(i, i, g.W.At(i, i)+1)
+			if g.W != nil {
+				g.W.Set(i, i, g.W.At(i, i)+1)
+			}
 			if g.Known.Get(i) {
 				g.KnownSum[i]++
 			}
 		}
-		if m.Thresholds != nil || m.Rest > 0 {
+		if g.W != nil && (m.Thresholds != nil || m.Rest > 0) {
 			g.clampCut(i)
 		}
 	}
 }
 
-// rowSummer returns a function that sets KnownSum and RowSum in a network of n neurons.
-func rowSummer[G simd.Gap](tier simd.Tier, n int) func(context.Context, *Network) error {
-	sums, signs := matrix.Aligned[G](matrix.Padded(n)), state.New(n)
-	all, none := state.New(n), state.New(n)
+// rowSummer returns a function that sets KnownSum and RowSum in a stored network.
+func rowSummer[G simd.Gap](s stored) func(context.Context, *Network) error {
+	n, tier := s.model.N, s.host.Tier
+	c := &storedColumns[G]{idle: s.host.Idle}
+	sums, all := newGaps[G](n, tier, c), state.New(n)
 	all.Negate(n)
-	// add adds the columns of the neurons that fire in from but not in to, and copies the sums out.
-	add := func(ctx context.Context, w *matrix.Matrix, from, to state.Bits, out []int64) {
-		const wordsPerCall = 16
-		for word := 0; word < len(from) && ctx.Err() == nil; word += wordsPerCall {
-			simd.Flip(tier, sums, signs, w, word, from[word:min(word+wordsPerCall, len(from))], to[word:])
-		}
-		for i, sum := range sums[:len(out)] {
-			out[i] = int64(sum)
+	// Gaps that are zero when no neuron fires are minus the sums of the firing neurons' columns.
+	sumAt := func(s state.Bits, out []int64) {
+		sums.moveAll(s)
+		for i, gap := range sums.value[:len(out)] {
+			out[i] = -int64(gap)
 		}
 	}
 	return func(ctx context.Context, g *Network) error {
@@ -110,9 +120,11 @@ func rowSummer[G simd.Gap](tier simd.Tier, n int) func(context.Context, *Network
 			tier.RowSums(g.RowSum, g.W)
 			return nil
 		}
-		clear(sums)
-		add(ctx, g.W, g.Known, none, g.KnownSum)
-		add(ctx, g.W, all, g.Known, g.RowSum)
+		c.ctx, sums.net = ctx, g
+		clear(sums.value)
+		clear(sums.at)
+		sumAt(g.Known, g.KnownSum)
+		sumAt(all, g.RowSum)
 		return ctx.Err()
 	}
 }

@@ -1,6 +1,8 @@
 package threshold
 
 import (
+	"unsafe"
+
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
@@ -45,7 +47,7 @@ func (c *cursor[G]) nextWithNoise(step model.Step) state.Bits {
 	case model.Sequential:
 		// A flip moves a noisy gap as it moves a gap, and those of one word cannot bring it back from this far.
 		far := int64(1) << 30
-		if c.model.Wide {
+		if unsafe.Sizeof(G(0)) == 8 {
 			far <<= 32
 		}
 		for word := 0; word < len(c.at) && c.ctx.Err() == nil; word++ {
@@ -53,7 +55,7 @@ func (c *cursor[G]) nextWithNoise(step model.Step) state.Bits {
 				gap, _ := divide(c.bar(i)-c.field(i), c.model.Fire-c.model.Rest)
 				c.scratch.noisy[i] = G(max(-far, min(gap, far)))
 			}
-			c.to[word] = simd.Settle(c.tier, c.scratch.noisy, c.net.W, word, c.at[word])
+			c.to[word] = c.columns.settle(c.gaps, c.scratch.noisy, word)
 			c.move(c.to, word, word+1)
 		}
 	default:

@@ -3,14 +3,11 @@
 package threshold
 
 import (
-	"context"
-
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/engine/cycle"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
-	"github.com/gpusim/gpusim/internal/simd"
 )
 
 // Family implements family.Family.
@@ -46,53 +43,6 @@ func (f *Family) Tuned(host family.Host) family.Method {
 		return storedLarge{s}
 	}
 	return s
-}
-
-// stored is the method that keeps a network's matrix in memory.
-type stored struct {
-	model *model.Model
-	host  family.Host
-}
-
-// storedLarge is stored for matrices that outgrow the cache.
-type storedLarge struct{ stored }
-
-func (s storedLarge) NewLane(ctx context.Context) family.Lane { return s.newLane(ctx) }
-
-// Bytes allows a thread the first states of runs, landmarks and lanes.
-func (s stored) Bytes() (network, thread uint64) {
-	return matrix.Bytes(s.model.N, s.model.Wide), 2<<20 + 2048*uint64(s.model.N)
-}
-
-func (s stored) NewNetwork() family.Network { return newNetwork(s.model) }
-
-// maxBriefTableN is the size up to which a table is worth making for a single run that ends soon.
-const maxBriefTableN = 96
-
-func (s stored) NewStepper(ctx context.Context, p *family.Protocol) family.Stepper {
-	switch m, tier := s.model, s.host.Tier; {
-	case m.Update == model.Parallel && m.N <= simd.MaxPairN && tier != simd.Portable:
-		return paired{tabled{tier.NewTable(m.N), spaceOf(m)}}
-	case m.Update == model.Parallel && m.N <= simd.MaxTableN && (p.SharesNetworks() || !m.Brief || m.N <= maxBriefTableN):
-		return tabled{tier.NewTable(m.N), spaceOf(m)}
-	case m.Update == model.Sequential && m.N <= simd.MaxCascadeN && !m.Wide:
-		return cascaded{tier.NewCascade(m.N), newGaps[int32](m.N, tier), spaceOf(m)}
-	}
-	return s.newLane(ctx)
-}
-
-func (s stored) newLane(ctx context.Context) family.Lane {
-	if s.model.Wide {
-		return newLane[int64](ctx, s.model, s.host.Tier)
-	}
-	return newLane[int32](ctx, s.model, s.host.Tier)
-}
-
-func (s stored) NewCursor(ctx context.Context) family.Cursor {
-	if s.model.Wide {
-		return newCursor[int64](ctx, s.model, s.host.Tier)
-	}
-	return newCursor[int32](ctx, s.model, s.host.Tier)
 }
 
 // space gives a stepper its Space.

@@ -39,17 +39,20 @@ const (
 )
 
 // Stream is a table of draws with 2^32 rows. The counter of a block is
-// (block within the row, row, Tag[0], Tag[1]).
+// (FirstBlock + block within the row, row, Tag[0], Tag[1]).
 type Stream struct {
 	Key [2]uint32
 	Tag [2]uint32
+	// FirstBlock holds, in its top byte, the bits of N − 1 for which the tag has no room.
+	FirstBlock uint32
 }
 
-// New returns the stream of one purpose for one replica of n neurons, 1 ≤ n ≤ 65,536.
+// New returns the stream of one purpose for one replica of n neurons, 1 ≤ n ≤ 2^24.
 func New(seed uint64, purpose Purpose, n int, replica int64) Stream {
 	return Stream{
-		Key: [2]uint32{uint32(seed), uint32(seed >> 32)},
-		Tag: [2]uint32{uint32(replica), uint32(purpose)<<24 | uint32(replica>>32)<<16 | uint32(n-1)},
+		Key:        [2]uint32{uint32(seed), uint32(seed >> 32)},
+		Tag:        [2]uint32{uint32(replica), uint32(purpose)<<24 | uint32(replica>>32)<<16 | uint32(uint16(n-1))},
+		FirstBlock: uint32(n-1) >> 16 << 24,
 	}
 }
 
@@ -61,7 +64,7 @@ func Round(c0, c1, c2, c3 uint32, key *[2]uint32) (_, _, _, _ uint32) {
 
 // Block returns 128 bits of a row.
 func (s Stream) Block(row, block uint32) [4]uint32 {
-	c0, c1, c2, c3, key := block, row, s.Tag[0], s.Tag[1], s.Key
+	c0, c1, c2, c3, key := s.FirstBlock+block, row, s.Tag[0], s.Tag[1], s.Key
 	for range 10 {
 		c0, c1, c2, c3 = Round(c0, c1, c2, c3, &key)
 		key[0] += W0

@@ -80,3 +80,14 @@ func (s Bits) Format(n int) string {
 	}
 	return string(text)
 }
+
+// Transpose exchanges bit i of word j with bit j of word i, by swapping ever smaller quarters.
+func Transpose(block *[64]uint64) {
+	for size, mask := 32, uint64(1<<32-1); size > 0; size, mask = size/2, mask^mask<<(size/2) {
+		for j := 0; j < 64; j = (j + size + 1) &^ size {
+			swap := (block[j]>>size ^ block[j+size]) & mask
+			block[j] ^= swap << size
+			block[j+size] ^= swap
+		}
+	}
+}

@@ -6,6 +6,10 @@ func init() {
 	families["tile"] = []kernel{
 		{name: "choose", params: "dst, src, draws *[256]uint16, limit uint16, sign int16", emit: choose, avx2Only: true},
 		{name: "mirror", params: "transposed, direct []int16, stride int, ij, ji *[256]uint16, diagonal bool", emit: mirror, avx2Only: true},
+		{
+			name: "multiplyTile", params: "rows *[16][8]int32, columns *[16]int32, ij, ji *[256]uint16, xi, xj *[16]int16",
+			emit: multiplyTile, avx2Only: true,
+		},
 		{name: "dilute", params: "couplings []int16, draws []uint16, limit uint32", emit: dilute, avx2Only: true},
 	}
 }
@@ -73,6 +77,25 @@ func mirror(g *gen) {
 		}
 		g.ret()
 	}
+}
+
+func multiplyTile(g *gen) {
+	rows, columns, ij, ji, xi := g.arg("rows"), g.arg("columns"), g.arg("ij"), g.arg("ji"), g.arg("xi")
+	xj, low, high := g.load(at(g.arg("xj"), 0)), g.zero(), g.zero()
+	for r := range 16 {
+		g.move(g.apply(g.VPADDD, at(rows, 32*r), g.apply(g.VPMADDWD, at(ij, 32*r), xj)), at(rows, 32*r))
+	}
+	for r := 0; r < 16; r += 2 {
+		row, next, x := g.load(at(ji, 32*r)), at(ji, 32*r+32), g.apply(g.VPBROADCASTD, at(xi, 2*r))
+		g.VPADDD(g.apply(g.VPMADDWD, x, g.apply(g.VPUNPCKLWD, next, row)), low, low)
+		g.VPADDD(g.apply(g.VPMADDWD, x, g.apply(g.VPUNPCKHWD, next, row)), high, high)
+	}
+	for half, lanes := range []operand.U8{0x20, 0x31} {
+		sums := g.vec()
+		g.VPERM2I128(lanes, high, low, sums)
+		g.move(g.apply(g.VPADDD, at(columns, 32*half), sums), at(columns, 32*half))
+	}
+	g.ret()
 }
 
 func dilute(g *gen) {

@@ -25,7 +25,7 @@ func values(g *gen) {
 	}
 	var draws []op
 	for _, batch := range batches {
-		counters := open(g, batch, m0, m1)
+		counters := open(g, batch, m0, m1, func(v int) op { return tileRows(g, v) })
 		for _, packed := range finishRounds(g, counters, openingRounds, keys, m0, m1) {
 			draws = append(draws, stash(g, packed, func() mem { return at(tile, len(draws)*g.width()) }))
 		}
@@ -45,9 +45,9 @@ func stash(g *gen, v vec, place func() mem) op {
 
 const openingRounds = 3
 
-// open returns some vectors of the tile's counters after the opening rounds, in the lanes of
-// loadCounters. Its portable twin names the words of an opening.
-func open(g *gen, batch []int, m0, m1 vec) [][4]vec {
+// open returns some vectors of counters after the opening rounds, given each vector's rows. The
+// type Tiles names the words of an opening.
+func open(g *gen, batch []int, m0, m1 vec, rows func(v int) op) [][4]vec {
 	var opening op = at(g.arg("opening"), 0)
 	if g.avx512 {
 		opening = g.apply(g.VBROADCASTI64X4, opening)
@@ -62,7 +62,7 @@ func open(g *gen, batch []int, m0, m1 vec) [][4]vec {
 			stage(k, &counters[k], shared)
 		}
 	}
-	each(rowKey, func(k int, c *[4]vec, key vec) { c[2] = g.apply(g.VPMULUDQ, m0, xored(g, tileRows(g, batch[k]), key)) })
+	each(rowKey, func(k int, c *[4]vec, key vec) { c[2] = g.apply(g.VPMULUDQ, m0, xored(g, rows(batch[k]), key)) })
 	each(word(0), func(_ int, c *[4]vec, lowP0 vec) { c[1] = g.apply(g.VPMULUDQ, m1, xored(g, lowP0, high(c[2]))) })
 	each(word(1), func(_ int, c *[4]vec, lowQ1 vec) { c[0] = xored(g, lowQ1, high(c[1])) })
 	each(word(2), func(_ int, c *[4]vec, highP2 vec) { g.xor(highP2, c[2], c[2]) })

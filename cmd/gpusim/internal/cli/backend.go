@@ -20,6 +20,7 @@ import (
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/system/fault"
+	"github.com/gpusim/gpusim/network"
 )
 
 // execution holds the flags that choose where work runs. None of them changes a result.
@@ -27,12 +28,13 @@ type execution struct {
 	cmd     *cobra.Command
 	backend string
 	threads int // 0 stands for all
+	storage network.Storage
 	devices deviceChoice
 	verify  bool
 	absent  error // why the process was not handed over to a program that reaches a GPU
 }
 
-// addExecutionFlags defines --backend, --devices, --verify and --threads.
+// addExecutionFlags defines --backend, --devices, --verify, --threads and --storage.
 func addExecutionFlags(cmd *cobra.Command) *execution {
 	e := &execution{cmd: cmd, backend: "auto"}
 	section(cmd, "Execution", func() {
@@ -41,6 +43,7 @@ func addExecutionFlags(cmd *cobra.Command) *execution {
 		cmd.Flags().BoolVar(&e.verify, "verify", true, "re-compute a few of a GPU's runs on the CPU; --verify=false does not")
 	})
 	addThreadsFlag(cmd, &e.threads)
+	addStorageFlag(cmd, &e.storage)
 	cmd.PersistentPreRun = func(cmd *cobra.Command, _ []string) {
 		if e.backend == "auto" || e.backend == "gpu" {
 			e.absent = reachGPU(cmd.Context())
@@ -53,6 +56,14 @@ func addExecutionFlags(cmd *cobra.Command) *execution {
 func addThreadsFlag(cmd *cobra.Command, threads *int) {
 	section(cmd, "Execution", func() {
 		countFlag(cmd, threads, "threads", 0, "CPU threads (default all that this process may use)")
+	})
+}
+
+func addStorageFlag(cmd *cobra.Command, storage *network.Storage) {
+	*storage = network.Auto
+	section(cmd, "Execution", func() {
+		choiceFlag(cmd, (*string)(storage), "storage", choiceNames(network.Auto, network.Stored, network.Regenerated),
+			"keep drawn couplings in memory, or make them again when needed")
 	})
 }
 
@@ -78,7 +89,7 @@ func (e *execution) open() (ensemble.Backend, error) {
 	if e.backend == "reference" {
 		return cpu.Reference(), nil
 	}
-	host, err := cpu.New(cpu.Options{Threads: e.threads})
+	host, err := cpu.New(cpu.Options{Threads: e.threads, Storage: e.storage})
 	if err != nil || e.backend == "cpu" {
 		return host, err
 	}
@@ -106,7 +117,7 @@ func (e *execution) openGPU() (gpu.Backend, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := gpu.Options{Devices: numbers, Threads: e.threads}
+	options := gpu.Options{Devices: numbers, Threads: e.threads, Storage: e.storage}
 	if e.verify {
 		if options.Verify, err = cpu.New(cpu.Options{Threads: 1}); err != nil {
 			return nil, err

@@ -51,6 +51,7 @@ and --start select the run that relax records under those numbers.`,
 	})
 	o.analog.addFlags(cmd)
 	addThreadsFlag(cmd, &o.making.Threads)
+	addStorageFlag(cmd, &o.making.Storage)
 	o.out = a.addOutputFlags(cmd, o.sparse.addFlags(cmd), plotFlags(cmd, chart.Trace.Names()))
 	return cmd
 }

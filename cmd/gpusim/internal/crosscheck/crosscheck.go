@@ -118,12 +118,15 @@ func Run(ctx context.Context, c Case, subjects []*Subject) error {
 
 // layOut makes a GPU use the kernels that a case is meant for, whichever would be faster on it.
 func (s *Subject) layOut(c Case) {
-	blocks := family.OneBlock
+	blocks, storage := family.OneBlock, family.Stored
+	if c.Regenerated {
+		storage = family.Regenerated
+	}
 	if c.Spread {
 		blocks = family.ManyBlocks
 	}
 	if device, ok := engine.Of(s.Backend).(engine.Device); ok {
-		device.Choose(blocks, !c.Regenerated, c.Regenerated)
+		device.Choose(blocks, storage)
 	}
 }
 
