@@ -3,6 +3,7 @@ package gpu
 import (
 	"math"
 	"sync"
+	"unsafe"
 
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/family"
@@ -55,17 +56,89 @@ func (e *attraction) advance(r *run) (err error) {
 	for i, word := range r.extra()[:words] {
 		result.State[i] = math.Float64frombits(word)
 	}
-	e.making.Do(func() { e.makeCompleters(r.batch.session) })
-	completer := <-e.completers
+	completer := e.completer(r.batch.session)
 	defer func() { e.completers <- completer }()
-	r.outcome, err = completer.Outcome(c.replica, c.now, result)
+	r.outcome, err = completer.Outcome(r.number(), c.now, result)
 	return err
+}
+
+// completer returns one that must be put back.
+func (e *attraction) completer(s *session) *analog.Completer {
+	e.making.Do(func() { e.makeCompleters(s) })
+	return <-e.completers
 }
 
 func (e *attraction) makeCompleters(s *session) {
 	network, thread := s.method.Bytes()
 	e.completers = make(chan *analog.Completer, s.affordable(network+thread))
 	for range cap(e.completers) {
-		e.completers <- analog.NewCompleter(s.ctx, e.task.Worker(s.ctx, s.method, nil))
+		w := e.task.Worker(s.ctx, s.method, nil)
+		w.Checkpoints = s.checkpoints
+		e.completers <- analog.NewCompleter(s.ctx, w)
 	}
+}
+
+// analogScratch is the beginning of a run's spare scratch: Progress in analog.cu, and the vectors that change.
+type analogScratch struct {
+	words  []uint64
+	stride int
+}
+
+// analogHead is Progress in analog.cu.
+type analogHead struct {
+	analog.Counts
+	orbit, twin uint32
+}
+
+// These are Vector in analog.cu, and the words before the first.
+const (
+	twinVectors, anchorVector, baseVector, lapStartVector, nearVector, changingVectors = 3, 5, 6, 7, 8, 9
+
+	analogHeadWords = 16
+)
+
+func newAnalogScratch(stride int) analogScratch {
+	return analogScratch{make([]uint64, analogHeadWords+changingVectors*stride), stride}
+}
+
+func (s analogScratch) head() *analogHead { return (*analogHead)(unsafe.Pointer(&s.words[0])) }
+
+// progress has a copy of the counts, and views of the vectors.
+func (s analogScratch) progress() *analog.Progress {
+	vector := func(k uint32) []float64 {
+		return unsafe.Slice((*float64)(unsafe.Pointer(&s.words[analogHeadWords+int(k)*s.stride])), s.stride)
+	}
+	h := s.head()
+	return &analog.Progress{
+		Counts: h.Counts, X: vector(h.orbit % 3), Last: vector((h.orbit + 2) % 3), Twin: vector(twinVectors + h.twin%2),
+		Anchor: vector(anchorVector), Base: vector(baseVector), LapStart: vector(lapStartVector), Near: vector(nearVector),
+	}
+}
+
+func (e *attraction) save(r *run) error {
+	if r.command.taken == 0 {
+		return nil
+	}
+	scratch := newAnalogScratch(r.batch.Stride)
+	err := r.batch.staging.read(scratch.words, r.spare())
+	if p := scratch.progress(); err == nil && !p.Over() {
+		r.batch.saver.Save(r.number(), p)
+	}
+	return err
+}
+
+// resume comes after a first launch, which has worked out each neuron's scale and offset.
+func (e *attraction) resume(r *run) (err error) {
+	c, scratch := r.command, newAnalogScratch(r.batch.Stride)
+	if period, unresolved, _ := c.analogAnswer(); period != 0 || unresolved || c.taken == 0 {
+		return e.advance(r)
+	}
+	if p := scratch.progress(); r.batch.saver.Load(r.number(), p) {
+		scratch.head().Counts, r.unsent = p.Counts, scratch.words
+	} else if e.task.Protocol.Sums != 0 {
+		completer := e.completer(r.batch.session)
+		defer func() { e.completers <- completer }()
+		r.outcome, r.ended, err = completer.Resume(r.number(), c.now)
+	}
+	return err
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 )
 
 // A batch is a set of slots, each of which holds one run, with their networks and a stream.
@@ -23,6 +24,7 @@ type batch struct {
 	vacant   []*run
 	places   places
 	pending  engine.Span // taken from the queue, and not yet given slots
+	saver    checkpoint.Saver
 	launched bool
 	records  [][]ensemble.Record // one buffer for each host thread
 	sample   *stepSample         // of the launch, or nil
@@ -33,6 +35,7 @@ func newBatch(s *session, c capacity) (*batch, error) {
 	b, a := &batch{session: s, places: newPlaces(int(c.networks)), records: make([][]ensemble.Record, s.threads)}, allocator{device: s.device}
 	b.networkRoom, b.scratch = a.networkRoom(s, c.networks), a.alloc(c.slots*int64(s.scratch))
 	b.commands, b.extra, b.tiles = a.copied(c.slots*int64(s.commandWords)), a.copied(c.slots*int64(s.extra)), a.copied(c.slots+1)
+	b.saver = s.checkpoints.NewSaver(s.task.Model.N)
 	slots := make([]run, c.slots)
 	for k := range slots {
 		slots[k] = run{batch: b, slot: k}
@@ -125,7 +128,6 @@ func (b *batch) collect(put func([]ensemble.Record)) error {
 		}
 		b.stepped(steps)
 	}
-	// Even a single part gets a goroutine: coroutines must not start on the device's locked thread.
 	errs := make([]error, min(b.threads, 1+len(b.runs)/runsPerThread))
 	var readers sync.WaitGroup
 	for part := range errs {
@@ -156,7 +158,7 @@ func (b *batch) read(first, end int, buffer *[]ensemble.Record, put func([]ensem
 	for k := first; k < end && err == nil; k++ {
 		r := b.runs[k]
 		r.command = b.commandAt(k)
-		if err = b.ending.advance(r); err != nil || !r.ended {
+		if err = r.step(); err != nil || !r.ended {
 			continue
 		}
 		record := b.task.Record(r.command.replica, r.command.start, r.outcome)
@@ -169,16 +171,4 @@ func (b *batch) read(first, end int, buffer *[]ensemble.Record, put func([]ensem
 	put(records)
 	*buffer = records
 	return err
-}
-
-// abandon drops the runs in progress.
-func (b *batch) abandon() {
-	var stopper sync.WaitGroup
-	stopper.Go(func() {
-		for _, r := range b.runs {
-			r.stopLongRun()
-		}
-	})
-	stopper.Wait()
-	b.runs = nil
 }

@@ -2,102 +2,104 @@ package gpu
 
 import (
 	"context"
-	"iter"
 
 	"github.com/gpusim/gpusim/internal/engine/cycle"
-	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
-// longRun follows a long run with a cycle.Finder, whose walker is the device. The finder runs as a
-// coroutine that pauses for each launch.
-type longRun struct {
-	*run
-	finder *cycle.Finder
-	next   func() (struct{}, bool)
-	stop   func()
-	// await pauses until the device has answered the command. It is false if the run is abandoned.
-	await func() bool
-	found cycle.Result
-	err   error
+// A long run is followed by a cycle.Finder on the host, each of whose legs is a launch.
+
+// newFinder spaces landmarks so that the host hashes them faster than a device makes them.
+func (b *batch) newFinder() *cycle.Finder {
+	m, tuning := b.task.Model, cycle.Tuning{Spacing: int64(min(max(1<<15/b.Stride, 16), 512)), Landmarks: 256}
+	return cycle.NewFinder(cycle.Space{N: m.N, Mirror: m.Mirror()}, b.task.MaxSteps, tuning)
 }
 
-// tuning spaces landmarks so that the host hashes them faster than a device makes them.
-func tuning(stride int) cycle.Tuning {
-	return cycle.Tuning{Spacing: int64(min(max(1<<15/stride, 16), 512)), Landmarks: 256}
-}
-
-// beginLongRun goes back to the start, since the opening's states have stayed on the device.
-func (r *run) beginLongRun() error {
-	if b := r.batch; r.long == nil {
-		r.long = &longRun{run: r, finder: cycle.NewFinder(cycle.Space{N: b.task.Model.N, Mirror: b.task.Model.Mirror()}, b.task.MaxSteps, tuning(b.Stride))}
+// ownFinder returns the slot's finder, which it makes when a run first needs one.
+func (r *run) ownFinder() *cycle.Finder {
+	if r.finder == nil {
+		r.finder = r.batch.newFinder()
 	}
-	p := r.long
-	p.next, p.stop = iter.Pull(func(yield func(struct{}) bool) {
-		p.await = func() bool { return yield(struct{}{}) }
-		p.found, p.err = p.finder.Find(p, r.command.initial)
-	})
-	return r.resumeLongRun()
+	return r.finder
 }
 
-func (r *run) resumeLongRun() error {
-	p := r.long
-	if _, paused := p.next(); paused {
+// beginLongRun goes on from the end of the opening, whose states have stayed on the device.
+func (r *run) beginLongRun() {
+	c := r.command
+	r.ownFinder().BeginAt(c.initial, c.taken, c.now)
+	r.nextLeg()
+}
+
+func (r *run) nextLeg() {
+	var result cycle.Result
+	if r.leg, result = r.finder.Next(); r.leg == nil {
+		r.close(result)
+	} else {
+		r.sendLeg(r.leg)
+	}
+}
+
+// continueLongRun gives the finder the device's answer.
+func (r *run) continueLongRun() error {
+	if !r.readLeg(r.leg) {
 		return nil
 	}
-	if p.err == nil {
-		r.close(p.found)
+	if r.finder.Accept() != nil {
+		return r.impossible()
 	}
-	return p.err
-}
-
-func (r *run) stopLongRun() {
-	if r.long != nil {
-		r.long.stop()
-	}
-}
-
-// Walk implements cycle.Walker.
-func (p *longRun) Walk(leg *cycle.Leg) error { return p.walk(leg, p.await) }
-
-// walk takes a leg in as many launches as it needs.
-func (r *run) walk(leg *cycle.Leg, await func() bool) error {
-	c := r.issue(opWalk, leg.Steps)
-	copy(c.now, leg.State)
-	copy(c.other, leg.State)
-	c.patience = leg.Patience
-	if leg.Room > 0 {
-		c.limit = leg.Limit
-	}
-	for c.taken < leg.Steps && c.distance == 0 && (leg.Room == 0 || len(leg.MarkSteps) < leg.Room) {
-		c.room = int64(min(leg.Room-len(leg.MarkSteps), launchMarks))
-		if !await() {
-			return context.Canceled
-		}
-		c = r.command
-		for k := range c.marks {
-			mark := r.extra()[r.batch.markWords(k):r.batch.markWords(k+1)]
-			leg.MarkSteps, leg.MarkStates = append(leg.MarkSteps, int64(mark[0])), append(leg.MarkStates, mark[1:]...)
-		}
-	}
-	leg.Taken, leg.Distance, leg.Negated = c.taken, c.distance, c.negated != 0
-	copy(leg.State, c.now)
+	r.nextLeg()
 	return nil
 }
 
-// Meet implements cycle.Walker.
-func (p *longRun) Meet(a, b state.Bits) (int64, error) {
-	// A finder asks for this within twice the limit on steps, and each step is of both states.
-	c := p.issue(opMeet, 4*p.batch.task.MaxSteps+2)
-	copy(c.now, a)
-	copy(c.other, b)
-	for ; c.distance == 0; c = p.command {
-		if c.taken == c.steps {
-			return 0, p.impossible()
-		}
-		if !p.await() {
-			return 0, context.Canceled
-		}
+// sendLeg makes a leg the command. A kernel may keep the fields of odd and even steps apart, so a walk
+// counts on from the command before it. A meeting steps its two states in turn.
+func (r *run) sendLeg(leg *cycle.Leg) {
+	var c command
+	if leg.Meeting {
+		c, r.legBegan = r.issue(opMeet, 2*leg.Steps), 0
+	} else {
+		r.legBegan = r.command.taken
+		c = r.issue(opWalk, r.legBegan+leg.Steps)
+		c.taken = r.legBegan
 	}
-	copy(a, c.now)
-	return c.taken / 2, nil
+	copy(c.now, leg.State)
+	copy(c.other, leg.Other)
+	if leg.Room > 0 {
+		c.limit, c.room = leg.Limit, int64(min(leg.Room, launchMarks))
+	}
+	if leg.Anchored {
+		c.patience = leg.Steps + 1 // so that the anchor stays
+	}
+}
+
+// readLeg fills in a leg's outcome. It returns false if the command must go on for one more launch,
+// because one state of a meeting is a step ahead. Such a launch ends at an even count.
+func (r *run) readLeg(leg *cycle.Leg) bool {
+	c := r.command
+	if leg.Taken = c.taken - r.legBegan; leg.Meeting {
+		if c.taken%2 == 1 {
+			c.steps = min(c.steps, (c.taken+r.batch.budget)&^1)
+			return false
+		}
+		leg.Taken /= 2
+		copy(leg.Other, c.other)
+	}
+	copy(leg.State, c.now)
+	for k := range c.marks {
+		mark := r.extra()[r.batch.markWords(k):r.batch.markWords(k+1)]
+		leg.MarkSteps, leg.MarkStates = append(leg.MarkSteps, int64(mark[0])-r.legBegan), append(leg.MarkStates, mark[1:]...)
+	}
+	return true
+}
+
+// walk takes a leg that has no anchor to its end, in as many launches as it needs. Each call of await
+// makes one, and returns false if that fails.
+func (r *run) walk(leg *cycle.Leg, await func() bool) error {
+	for leg.Steps > 0 {
+		if r.sendLeg(leg); !await() {
+			return context.Canceled
+		}
+		r.readLeg(leg)
+		leg.Steps -= leg.Taken
+	}
+	return nil
 }

@@ -19,7 +19,10 @@ type run struct {
 
 	outcome family.Outcome
 	ended   bool
-	search  // of two-state networks
+	// resuming says that the run has a checkpoint, and has not yet been taken there.
+	resuming bool
+	unsent   []uint64 // what is to be written to its spare scratch before the next launch
+	search            // of two-state networks
 }
 
 // A deviceEnding is the host's part in an ending whose steps a kernel takes.
@@ -28,6 +31,10 @@ type deviceEnding interface {
 	begin(r *run)
 	// advance reads the device's answer. It leaves the next command in its place, or ends the run.
 	advance(r *run) error
+	// resume is advance for the first answer of a run that has a checkpoint.
+	resume(r *run) error
+	// save makes a run's checkpoint. It is called on the device's thread, between launches.
+	save(r *run) error
 	// answerWords returns the room that a kernel needs beside a command, besides that for landmarks.
 	answerWords(op op) int
 	// hostNetworks returns how many networks the host must be able to hold.
@@ -40,7 +47,7 @@ func deviceEndingOf(task *engine.Task) deviceEnding {
 	case analog.Attraction:
 		return &attraction{task: task}
 	case ending.Standstill: // the kernel keeps no states, so the opening is the whole run
-		return twoState{task: task, opening: task.MaxSteps, verdict: task.MaxSteps}
+		return twoState{task: task, opening: task.MaxSteps, verdict: task.MaxSteps, standstill: true}
 	}
 	verdict := task.MaxSteps + openingLag
 	return twoState{task: task, opening: min(opening, verdict), verdict: verdict}
@@ -53,6 +60,7 @@ func (r *run) open(c command, place int, replica, start int64) {
 		op: opOpen, network: uint64(place) * uint64(b.NetworkWords), scratch: uint64(r.slot) * uint64(b.sizes.scratch),
 		replica: replica, start: start,
 	}
+	r.resuming = b.saver.Resumes(r.number(), 1)
 	b.ending.begin(r)
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
@@ -30,6 +31,8 @@ type session struct {
 	stepped func(steps int64)
 	steps   *stepSampler
 
+	checkpoints *checkpoint.Set // or nil
+
 	constants, law cuda.Pointer
 	staging        *staging
 	supply         supply
@@ -43,8 +46,6 @@ type runner interface {
 	drain(queue *engine.Queue, taken func(engine.Span) engine.Span, put func([]ensemble.Record)) error
 	// inspect is engine.Device.Inspect.
 	inspect(replica, start int64, steps int) (family.Network, []uint64, error)
-	// abandon drops the runs in progress.
-	abandon()
 }
 
 // work calls use at most once, with the largest batches that a device can allocate for its share of a task.
@@ -84,6 +85,7 @@ func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capaci
 		s := &session{sizes: sizes, device: d, threads: b.threads, tier: b.tier, watch: b.watch, stepped: queue.Stepped()}
 		s.ctx, s.cancel = context.WithCancel(ctx)
 		defer s.cancel()
+		s.checkpoints = queue.Checkpoints()
 		s.method = s.task.Family.Tuned(queue.Host(b.tier, b.threads))
 		if s.staging, err = newStaging(d, int(s.stagingWords(c))); err != nil {
 			return err
@@ -102,7 +104,6 @@ func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capaci
 		if err != nil {
 			return err
 		}
-		defer s.runner.abandon()
 		return use(s)
 	})
 }
@@ -155,10 +156,23 @@ func newBatches(s *session, c capacity) (all batches, err error) {
 	return all, err
 }
 
-func (all batches) abandon() {
-	for _, b := range all {
-		b.abandon()
+// turn reads a batch's answers, and launches it again. Once the work is cancelled it saves the batch's
+// runs and drops them.
+func (b *batch) turn(take func(limit int64) engine.Span, put func([]ensemble.Record)) error {
+	err := b.collect(put)
+	if err == nil && b.ctx.Err() == nil {
+		if err = b.exchange(false); err == nil {
+			err = b.refill(take)
+		}
 	}
+	switch {
+	case b.ctx.Err() != nil && (err == nil || errors.Is(err, b.ctx.Err())):
+		err = b.exchange(true)
+		b.runs = nil
+	case err == nil:
+		b.launch()
+	}
+	return err
 }
 
 func (all batches) drain(queue *engine.Queue, taken func(engine.Span) engine.Span, put func([]ensemble.Record)) error {
@@ -166,17 +180,9 @@ func (all batches) drain(queue *engine.Queue, taken func(engine.Span) engine.Spa
 	for {
 		busy := false
 		for _, b := range all {
-			if err := b.collect(put); err != nil {
+			if err := b.turn(take, put); err != nil {
 				return err
 			}
-			if b.ctx.Err() != nil {
-				b.abandon()
-				continue
-			}
-			if err := b.refill(take); err != nil {
-				return err
-			}
-			b.launch()
 			busy = busy || len(b.runs) > 0
 		}
 		// Take may wait for another device, which is safe only now that no run is held.

@@ -35,8 +35,6 @@ func newSpread(s *session) (*spread, error) {
 	return p, err
 }
 
-func (p *spread) abandon() {}
-
 func (p *spread) drain(queue *engine.Queue, taken func(engine.Span) engine.Span, put func([]ensemble.Record)) error {
 	worker := p.task.Worker(p.ctx, p, queue)
 	worker.Keep = func(replica, start int64, o family.Outcome) {

@@ -3,8 +3,10 @@ package gpu
 import (
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/engine/cycle"
+	"github.com/gpusim/gpusim/internal/engine/ending"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
 // twoState is the deviceEnding of cycles and standstills. A run is first opened, which closes a short
@@ -14,13 +16,17 @@ type twoState struct {
 	task *engine.Task
 	// opening is the length of an opening. One that has not ended after verdict steps is censored.
 	opening, verdict int64
+	// standstill says that runs end at fixed points alone.
+	standstill bool
 }
 
 // search is what twoState keeps of a run.
 type search struct {
-	long   *longRun
-	lap    *model.Lap
-	leadIn bool // the lap is of the steps before a censored run's window
+	finder   *cycle.Finder
+	leg      *cycle.Leg
+	legBegan int64 // the command's count of steps when it took the leg up
+	lap      *model.Lap
+	leadIn   bool // the lap is of the steps before a censored run's window
 }
 
 func (twoState) hostNetworks() int { return 0 }
@@ -36,6 +42,9 @@ func (e twoState) begin(r *run) {
 	if r.command.steps = e.opening; e.task.Protocol.Starter != nil {
 		r.sendStart()
 	}
+	if r.resuming { // one step of an opening draws the start, and prepares the slot's scratch
+		r.command.steps = 1
+	}
 }
 
 func (e twoState) advance(r *run) error {
@@ -45,13 +54,73 @@ func (e twoState) advance(r *run) error {
 	case c.op == opLap:
 		r.addLap()
 	case c.op != opOpen:
-		return r.resumeLongRun()
+		return r.continueLongRun()
 	case c.distance > 0:
 		r.close(cycle.Close(c.transient, c.distance, c.negated != 0, e.task.MaxSteps, c.now))
 	case c.taken == e.verdict:
 		r.close(cycle.Result{Censored: true})
 	case c.taken == c.steps:
-		return r.beginLongRun()
+		r.beginLongRun()
+	}
+	return nil
+}
+
+// save makes the checkpoint of a run whose next command is in place.
+func (e twoState) save(r *run) error {
+	c, p, saver := r.command, &e.task.Protocol, &r.batch.saver
+	switch {
+	case e.standstill && c.op == opLap:
+		saver.Save(r.number(), &ending.StandstillProgress{Step: r.outcome.Transient, At: c.now})
+	case c.op == opOpen && c.taken == 0:
+	case e.standstill:
+		saver.Save(r.number(), &ending.StandstillProgress{Step: c.taken, At: c.now})
+	case c.op == opOpen:
+		f := r.batch.newFinder()
+		f.BeginAt(c.initial, c.taken, c.now)
+		saver.Save(r.number(), f)
+	case c.op != opLap:
+		saver.Save(r.number(), r.finder)
+	case !r.outcome.Censored:
+		saver.Save(r.number(), &ending.LapProgress{Protocol: p, Transient: r.outcome.Transient, Period: r.outcome.Period, At: c.now, Sums: r.lapSoFar()})
+	case r.leadIn:
+		saver.Save(r.number(), &ending.WindowProgress{Protocol: p, CensoredAt: p.MaxSteps, Step: c.taken, At: c.now, Sums: p.Model.NewLap(0, false)})
+	default:
+		saver.Save(r.number(), &ending.WindowProgress{Protocol: p, CensoredAt: p.MaxSteps, Step: p.WindowFirst + c.taken, At: c.now, Sums: r.lapSoFar()})
+	}
+	return nil
+}
+
+// resume takes a run that has made its first step to its checkpoint. If nothing in that is of use, the
+// opening goes on.
+func (e twoState) resume(r *run) error {
+	c, p, saver, at := r.command, &e.task.Protocol, &r.batch.saver, state.New(e.task.Model.N)
+	still := ending.StandstillProgress{At: at}
+	lap, window := ending.LapProgress{Protocol: p, At: at}, ending.WindowProgress{Protocol: p, At: at}
+	switch c.steps = e.opening; {
+	case !r.plausible() || c.distance > 0:
+		return e.advance(r)
+	case e.standstill:
+		if saver.Load(r.number(), &still) && still.Step > c.taken {
+			c.taken = min(still.Step, c.steps)
+			copy(c.now, at)
+		}
+		return e.advance(r)
+	case saver.Load(r.number(), &lap):
+		r.close(cycle.Result{Transient: lap.Transient, Period: lap.Period, Entry: at})
+		r.continueLap(lap.Sums)
+	case saver.Load(r.number(), &window) && window.Censored():
+		r.outcome.Censored = true
+		if copy(c.now, at); window.Step < p.WindowFirst {
+			r.beginLap(0, p.WindowFirst, false)
+			r.leadIn, c.taken = true, window.Step
+		} else {
+			r.beginLap(p.WindowFirst, p.WindowEnd-p.WindowFirst, false)
+			r.continueLap(window.Sums)
+		}
+	case r.ownFinder().Load(saver, r.number()):
+		r.nextLeg()
+	default:
+		return e.advance(r)
 	}
 	return nil
 }
@@ -102,12 +171,31 @@ func (r *run) addLap() {
 		lap.Neurons[i].Now.Add(sums.Now)
 		lap.Neurons[i].Next.Add(sums.Next)
 	}
-	switch p := &r.batch.task.Protocol; {
+	r.endLap()
+}
+
+// lapSoFar completes the sums with what the command holds.
+func (r *run) lapSoFar() *model.Lap {
+	r.lap.States, r.lap.LeastState = r.command.taken, r.command.other
+	return r.lap
+}
+
+// continueLap gives a lap that has just been begun the sums of the states before the command's.
+func (r *run) continueLap(sums *model.Lap) {
+	if sums.States > 0 {
+		r.lap, r.command.taken = sums, sums.States
+		copy(r.command.other, sums.LeastState)
+		r.endLap()
+	}
+}
+
+// endLap ends the run, or its lead-in, if the lap is complete.
+func (r *run) endLap() {
+	switch c, p := r.command, &r.batch.task.Protocol; {
 	case c.taken < c.steps:
 	case r.leadIn:
 		r.beginLap(p.WindowFirst, p.WindowEnd-p.WindowFirst, false)
 	default:
-		lap.States, lap.LeastState = c.steps, c.other
-		r.outcome.Means, r.ended = lap, true
+		r.outcome.Means, r.ended = r.lapSoFar(), true
 	}
 }

@@ -12,10 +12,10 @@ import (
 )
 
 // Worker returns a thread's share of the task, whose loaders each have a network of their own. It
-// reports its steps to the queue, if there is one. The caller sets Keep.
+// reports its steps to the queue, if there is one, and uses its checkpoints. The caller sets Keep.
 func (t *Task) Worker(ctx context.Context, method family.Method, queue *Queue) family.Worker {
 	p := t.Protocol
-	p.Stepped = queue.Stepped()
+	p.Stepped, p.Checkpoints = queue.Stepped(), queue.Checkpoints()
 	return family.Worker{Protocol: &p, Method: method, NewLoader: func() family.Loader {
 		var n family.Network
 		var build family.Builder

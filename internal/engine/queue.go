@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/store/runset"
 )
 
@@ -34,6 +35,8 @@ type Queue struct {
 	// weight is the number of plain records for which one counts in the limits on those that wait.
 	weight   int64
 	finished func([]ensemble.Record)
+
+	checkpoints *checkpoint.Set // or nil
 
 	mu    sync.Mutex
 	moved sync.Cond // signalled when records have been written or ctx is cancelled

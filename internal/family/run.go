@@ -3,6 +3,7 @@ package family
 import (
 	"context"
 
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 )
@@ -28,7 +29,15 @@ type Protocol struct {
 	Schedule *Schedule
 	// Stepped, if set, is told of the steps of long runs as they are taken. Calls are concurrent.
 	Stepped func(steps int64)
+	// Checkpoints, if set, holds the progress of unfinished runs.
+	Checkpoints *checkpoint.Set
 }
+
+// NewSaver returns one goroutine's way to the checkpoints, if there are any.
+func (p *Protocol) NewSaver() checkpoint.Saver { return p.Checkpoints.NewSaver(p.Model.N) }
+
+// Number returns the number of a run.
+func (p *Protocol) Number(replica, start int64) int64 { return replica*p.Starts + start }
 
 // Protocol returns the protocol of one start for each replica, on which nothing is summed.
 func (e *Ensemble) Protocol() Protocol {

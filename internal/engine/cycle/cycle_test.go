@@ -67,7 +67,7 @@ func TestRunsEqualANaiveMapAtTheCensoringBoundary(t *testing.T) {
 			if trial%3 > 0 {
 				// A short trail and few landmarks put every mechanism to work on a short run.
 				h.trail = NewTrail(space, limit, 8*rng.IntN(30)<<(trial%3*2))
-				h.finder = NewFinder(space, limit, Tuning{Spacing: 1 + rng.Int64N(20), Landmarks: 2 + rng.IntN(20), MinLeg: rng.Int64N(50)})
+				h.finder = NewFinder(space, limit, Tuning{Spacing: 1 + rng.Int64N(20), Landmarks: 2 + rng.IntN(20)})
 			}
 			for range 2 {
 				copy(h.Begin(), start)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/system/machine"
 )
@@ -49,6 +50,9 @@ const meetingTurn = 4
 type Host struct {
 	// Meter, if set, counts the steps.
 	Meter machine.Meter
+	// Save is called between calls of the stepper, whenever Saver says that a checkpoint is due.
+	Saver checkpoint.Saver
+	Save  func()
 
 	ctx     context.Context
 	stepper Stepper
@@ -57,7 +61,7 @@ type Host struct {
 	words   int
 	trail   *Trail
 	finder  *Finder
-	anchor  state.Bits
+	opening *Trail   // of the run under way; nil once the finder has it
 	a, b    []uint64 // a call's states
 	hashes  []uint64 // and their hashes
 }
@@ -66,7 +70,7 @@ type Host struct {
 func NewHost(ctx context.Context, stepper Stepper, space Space, maxSteps int64, pace Pace) *Host {
 	h := &Host{
 		ctx: ctx, stepper: stepper, space: space, pace: pace, words: state.Words(space.N),
-		trail: NewHostTrail(space, maxSteps), anchor: state.New(space.N),
+		trail: NewHostTrail(space, maxSteps),
 	}
 	spacing := int64(max(1, h.trail.capacity/256))
 	h.finder = NewFinder(space, maxSteps, Tuning{Spacing: spacing, Landmarks: min(max(1<<20/h.words, fewestStates), 1024)})
@@ -83,7 +87,8 @@ func (h *Host) Run() (Result, error) { return h.Finish(h.trail) }
 
 // Finish follows to its end a run that a trail has not yet decided.
 func (h *Host) Finish(t *Trail) (Result, error) {
-	for h.Meter.Reset(); !t.Full(); {
+	h.opening = t
+	for h.Meter.Reset(); !t.Full(); h.poll() {
 		before := t.Steps()
 		h.stepper.Steps(t.Extend(h.pace.Next(before)))
 		h.Meter.Add(t.Steps() - before)
@@ -94,7 +99,60 @@ func (h *Host) Finish(t *Trail) (Result, error) {
 			return result, nil
 		}
 	}
-	return h.finder.Find(h, t.states)
+	h.finder.Begin(t.states)
+	return h.find()
+}
+
+// Resume follows a run from the search in its checkpoint. If there is none, found is false.
+func (h *Host) Resume(run int64) (_ Result, found bool, err error) {
+	var result Result
+	h.Meter.Reset()
+	if found = h.trail.Load(&h.Saver, run); found {
+		result, err = h.Run()
+	} else if found = h.finder.Load(&h.Saver, run); found {
+		result, err = h.find()
+	}
+	return result, found, err
+}
+
+// Progress returns the search that is under way, or that has been cancelled.
+func (h *Host) Progress() checkpoint.Part {
+	if h.opening != nil {
+		return h.opening.Progress()
+	}
+	return h.finder
+}
+
+func (h *Host) poll() {
+	if h.Saver.Due() {
+		h.Save()
+	}
+}
+
+func (h *Host) find() (Result, error) {
+	for h.opening = nil; ; {
+		leg, result := h.finder.Next()
+		if leg == nil {
+			return result, nil
+		}
+		h.poll()
+		take := h.walk
+		if leg.Meeting {
+			take = h.meet
+		}
+		if err := take(leg); err != nil {
+			return Result{}, err
+		}
+		walked := h.finder.stage == walking
+		if err := h.finder.Accept(); err != nil {
+			return Result{}, err
+		}
+		// Where steps are costly, one more lets the jump back to a landmark go on with the turn of
+		// odd and even states, for the reason given at meetingTurn.
+		if walked && h.pace.Most == 1 && h.finder.stage == aligning && (h.finder.now-h.finder.at)%2 != 0 {
+			_, _ = h.advance(h.b, h.a[h.words:2*h.words], 1) // the next leg sees a cancellation too
+		}
+	}
 }
 
 // advance returns from followed by its next steps states, in buffer.
@@ -106,58 +164,49 @@ func (h *Host) advance(buffer []uint64, from state.Bits, steps int) ([]uint64, e
 	return buffer, h.ctx.Err()
 }
 
-// Each calls visit with each of the first steps states from s on, and its successor.
-func (h *Host) Each(s state.Bits, steps int64, visit func(s, next state.Bits)) error {
+// Each calls visit with each of the first steps states from s on, and its successor, until it fails.
+// Whenever Save is called, and on return, s is the first state that has not been visited.
+func (h *Host) Each(s state.Bits, steps int64, visit func(s, next state.Bits) error) error {
 	for steps > 0 {
+		h.poll()
 		n := int(min(steps, int64(h.pace.Most)))
 		states, err := h.advance(h.a, s, n)
 		if err != nil {
 			return err
 		}
-		for at := 0; at < n*h.words; at += h.words {
-			s = states[at+h.words : at+2*h.words]
-			visit(states[at:at+h.words], s)
+		for ; len(states) > h.words; states = states[h.words:] {
+			if err = visit(states[:h.words], states[h.words:2*h.words]); err != nil {
+				break
+			}
+		}
+		if copy(s, states); err != nil {
+			return err
 		}
 		steps -= int64(n)
 	}
 	return nil
 }
 
-// Walk implements Walker.
-func (h *Host) Walk(leg *Leg) error {
-	copy(h.anchor, leg.State)
-	for age := int64(0); leg.Taken < leg.Steps; {
-		n := min(leg.Steps-leg.Taken, int64(h.pace.Most))
-		if leg.Patience > 0 {
-			n = min(n, leg.Patience-age)
+// walk takes one call's worth of a leg. If it fails, the leg is as it was.
+func (h *Host) walk(leg *Leg) error {
+	n := int(min(leg.Steps, int64(h.pace.Most)))
+	states, err := h.advance(h.a, leg.State, n)
+	if err != nil {
+		return err
+	}
+	h.hashes = h.space.hashes(h.hashes, states)
+	anchor := h.space.Hash(leg.Other)
+	for k := skip(h.hashes, 1, leg.Limit, anchor); k <= n; k = skip(h.hashes, k+1, leg.Limit, anchor) {
+		s := state.Bits(states[k*h.words : (k+1)*h.words])
+		if leg.Room > 0 && h.hashes[k] <= leg.Limit {
+			leg.MarkSteps, leg.MarkStates = append(leg.MarkSteps, int64(k)), append(leg.MarkStates, s...)
 		}
-		states, err := h.advance(h.a, leg.State, int(n))
-		if err != nil {
-			return err
-		}
-		h.hashes = h.space.hashes(h.hashes, states)
-		anchor := h.space.Hash(h.anchor)
-		for k := skip(h.hashes, 1, leg.Limit, anchor); k <= int(n); k = skip(h.hashes, k+1, leg.Limit, anchor) {
-			s := state.Bits(states[k*h.words : (k+1)*h.words])
-			if leg.Room > 0 && h.hashes[k] <= leg.Limit {
-				leg.MarkSteps, leg.MarkStates = append(leg.MarkSteps, leg.Taken+int64(k)), append(leg.MarkStates, s...)
-			}
-			if leg.Patience > 0 && h.space.Same(s, h.anchor) {
-				leg.Distance, leg.Negated = age+int64(k), s[0] != h.anchor[0]
-			}
-			if leg.Distance > 0 || leg.Room > 0 && len(leg.MarkSteps) == leg.Room {
-				leg.Taken += int64(k)
-				copy(leg.State, s)
-				return nil
-			}
-		}
-		copy(leg.State, states[int(n)*h.words:])
-		leg.Taken += n
-		if age += n; age == leg.Patience {
-			age = 0
-			copy(h.anchor, leg.State)
+		if leg.Anchored && h.space.Same(s, leg.Other) || leg.Room > 0 && len(leg.MarkSteps) == leg.Room {
+			n = k
 		}
 	}
+	leg.Taken = int64(n)
+	copy(leg.State, states[n*h.words:])
 	return nil
 }
 
@@ -169,26 +218,24 @@ func skip(hashes []uint64, k int, limit, anchor uint64) int {
 	return k
 }
 
-// Meet implements Walker.
-func (h *Host) Meet(a, b state.Bits) (int64, error) {
-	for taken := 0; ; {
-		n := max(h.pace.Next(taken), meetingTurn)
-		as, err := h.advance(h.a, a, n)
-		if err != nil {
-			return 0, err
-		}
-		bs, err := h.advance(h.b, b, n)
-		if err != nil {
-			return 0, err
-		}
-		for k := 0; k <= n; k++ {
-			if s := as[k*h.words : (k+1)*h.words]; h.space.Same(s, bs[k*h.words:(k+1)*h.words]) {
-				copy(a, s)
-				return int64(taken + k), nil
-			}
-		}
-		copy(a, as[n*h.words:])
-		copy(b, bs[n*h.words:])
-		taken += n
+// meet is walk for a meeting.
+func (h *Host) meet(leg *Leg) error {
+	taken := int(min(h.finder.at-h.finder.from, 1<<20))
+	n := int(min(leg.Steps, int64(max(h.pace.Next(taken), meetingTurn))))
+	as, err := h.advance(h.a, leg.State, n)
+	if err != nil {
+		return err
 	}
+	bs, err := h.advance(h.b, leg.Other, n)
+	if err != nil {
+		return err
+	}
+	k := 1
+	for k < n && !h.space.Same(as[k*h.words:(k+1)*h.words], bs[k*h.words:(k+1)*h.words]) {
+		k++
+	}
+	leg.Taken = int64(k)
+	copy(leg.State, as[k*h.words:])
+	copy(leg.Other, bs[k*h.words:])
+	return nil
 }

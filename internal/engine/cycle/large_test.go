@@ -44,7 +44,7 @@ func (s *settling) Steps(states []uint64) {
 
 func TestTheSearchAddsLittleToALargeRun(t *testing.T) {
 	const n = 1 << 18
-	for _, transient := range []int{20, 250, 257, 700, 2999} {
+	for _, transient := range []int{20, 250, 257, 700, 701, 702, 2999} {
 		for _, period := range []int{1, 2, 4} {
 			stepper := func() *settling {
 				return &settling{n: n, transient: transient, period: period, known: [2]state.Bits{state.New(n), state.New(n)}}

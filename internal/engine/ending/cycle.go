@@ -1,12 +1,10 @@
 package ending
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/gpusim/gpusim/internal/engine/cycle"
 	"github.com/gpusim/gpusim/internal/family"
-	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/system/machine"
 )
@@ -21,7 +19,7 @@ func (Cycle) Random() bool { return false }
 func (Cycle) NewFollower(ctx context.Context, w family.Worker) family.Follower {
 	c := newCycleSearch(ctx, w)
 	if method, ok := w.Method.(family.Lockstep); ok && (w.Starts >= lockstepStarts || w.Model.Shared) {
-		return &lockstep{cycleSearch: c, lanes: method, targets: newTargets(&c.run)}
+		return newLockstep(c, method)
 	}
 	if _, ok := c.stepper.(family.Paired); ok && w.Hints == nil && (w.Starts == 1 || w.Starts >= PairedStarts) {
 		return newPair(c, newCycleSearch(ctx, w))
@@ -36,17 +34,21 @@ type cycleSearch struct {
 	host    *cycle.Host
 	window  *window       // sums over the protocol's window; nil if that is empty
 	fields  family.Cursor // for the field sums; nil if there are none
+
+	number int64       // of the run under way
+	lap    LapProgress // its Sums are nil unless a lap is under way
 }
 
 func newCycleSearch(ctx context.Context, w family.Worker) *cycleSearch {
 	c := &cycleSearch{run: newRun(ctx, w)}
 	if c.stepper = c.method().NewStepper(ctx, w.Protocol); w.WindowFirst < w.WindowEnd {
-		c.window = newWindow(w.Protocol, c.stepper)
+		c.window = newWindow(ctx, w.Protocol, c.stepper)
 		c.stepper = c.window
 	}
 	c.users = append(c.users, c.stepper)
 	c.host = cycle.NewHost(ctx, c.stepper, c.stepper.Space(), w.MaxSteps, c.stepper.Pace())
 	c.host.Meter = machine.NewMeter(w.Stepped, w.Model.N)
+	c.host.Saver, c.host.Save, c.lap.Protocol = w.NewSaver(), c.save, w.Protocol
 	if w.Sums&family.FieldSums != 0 {
 		c.fields = c.newCursor()
 	}
@@ -57,45 +59,122 @@ func (c *cycleSearch) newTrail() *cycle.Trail {
 	return cycle.NewHostTrail(c.stepper.Space(), c.MaxSteps)
 }
 
+// save makes the checkpoint of the run under way.
+func (c *cycleSearch) save() {
+	switch saver := &c.host.Saver; {
+	case !saver.On():
+	case c.lap.Sums != nil:
+		saver.Save(c.number, &c.lap)
+	case c.window == nil:
+		saver.Save(c.number, c.host.Progress())
+	case c.window.Censored():
+		saver.Save(c.number, c.window)
+	default:
+		saver.Save(c.number, c.host.Progress(), c.window)
+	}
+}
+
+// stopped saves the run under way if an error is that of cancelling, and returns the error.
+func (c *cycleSearch) stopped(err error) error {
+	if c.ctx.Err() != nil {
+		c.save()
+	}
+	return err
+}
+
 // follow takes one run on the loaded network to its end.
 func (c *cycleSearch) follow(replica, start int64) (family.Outcome, error) {
+	if c.number = c.Number(replica, start); c.host.Saver.Resumes(c.number, 1) {
+		if o, found, err := c.resume(replica, start); found {
+			return o, err
+		}
+	}
 	from := c.host.Begin()
 	if c.Start(from, replica, start); c.window != nil {
 		c.window.begin(from)
 	}
 	result, err := c.host.Run()
 	if err != nil {
-		return family.Outcome{}, err
+		return family.Outcome{}, c.stopped(err)
 	}
 	return c.outcome(replica, start, result)
 }
 
-// outcome completes a run on the loaded network, with a lap of its cycle if anything is summed.
-func (c *cycleSearch) outcome(replica, start int64, result cycle.Result) (o family.Outcome, err error) {
-	o = family.Outcome{Transient: result.Transient, Period: result.Period, Censored: result.Censored}
-	switch {
-	case result.Censored && c.window != nil:
-		o.Means, err = c.window.finish(c.host)
-	case !result.Censored && c.Sums != 0:
-		o.Means, err = c.lap(replica, start, result)
+// resume is follow from the run's checkpoint. If nothing in that is of use, found is false.
+func (c *cycleSearch) resume(replica, start int64) (o family.Outcome, found bool, err error) {
+	saver, lap := &c.host.Saver, LapProgress{Protocol: c.Protocol, At: state.New(c.Model.N)}
+	if saver.Load(c.number, &lap) {
+		c.lap = lap
+		o, err = c.finishLap(replica, start)
+		return o, true, err
 	}
-	return o, err
-}
-
-func (c *cycleSearch) lap(replica, start int64, result cycle.Result) (lap *model.Lap, err error) {
-	if lap = c.Model.NewLap(result.Transient, true); c.Sums&family.StartSums != 0 {
+	result := cycle.Result{Censored: true}
+	if c.window != nil {
 		c.Start(c.start, replica, start)
+		c.window.resume(c.start, saver, c.number)
 	}
-	visit := func(s, next state.Bits) {
-		if lap.Add(s, next, c.start); c.fields != nil {
-			c.fields.Move(s)
-			c.fields.AddFields(lap)
+	if c.window == nil || !c.window.Censored() {
+		if result, found, err = c.host.Resume(c.number); !found {
+			return o, false, nil
+		} else if err != nil {
+			return o, true, c.stopped(err)
 		}
 	}
-	if result.Period == 1 {
-		visit(result.Entry, result.Entry)
-	} else {
-		err = c.host.Each(result.Entry, result.Period, visit)
+	o, err = c.outcome(replica, start, result)
+	return o, true, err
+}
+
+// finish follows to its end, alone, a run that a trail has not decided.
+func (c *cycleSearch) finish(trail *cycle.Trail) (cycle.Result, error) {
+	result, err := c.host.Finish(trail)
+	if err != nil {
+		return result, c.stopped(err)
 	}
-	return lap, cmp.Or(err, c.ctx.Err())
+	return result, nil
+}
+
+// outcome completes a run on the loaded network, with a lap of its cycle if anything is summed.
+func (c *cycleSearch) outcome(replica, start int64, result cycle.Result) (family.Outcome, error) {
+	switch {
+	case result.Censored && c.window != nil:
+		if err := c.window.finish(c.host); err != nil {
+			return family.Outcome{}, c.stopped(err)
+		}
+		return family.Outcome{Censored: true, Means: c.window.Sums}, nil
+	case !result.Censored && c.Sums != 0:
+		l := &c.lap
+		l.Transient, l.Period, l.At, l.Sums = result.Transient, result.Period, result.Entry, c.Model.NewLap(result.Transient, true)
+		return c.finishLap(replica, start)
+	}
+	return family.Outcome{Transient: result.Transient, Period: result.Period, Censored: result.Censored}, nil
+}
+
+// finishLap goes the rest of the way round the cycle.
+func (c *cycleSearch) finishLap(replica, start int64) (o family.Outcome, err error) {
+	l := &c.lap
+	if c.Sums&family.StartSums != 0 {
+		c.Start(c.start, replica, start)
+	}
+	if l.Period == 1 {
+		err = c.addToLap(l.At, l.At)
+	} else {
+		err = c.host.Each(l.At, l.Period-l.Sums.States, c.addToLap)
+	}
+	if err != nil {
+		return o, c.stopped(err)
+	}
+	o, l.Sums = family.Outcome{Transient: l.Transient, Period: l.Period, Means: l.Sums}, nil
+	return o, nil
+}
+
+// addToLap counts a state whole, or not at all.
+func (c *cycleSearch) addToLap(s, next state.Bits) error {
+	if c.fields != nil {
+		if c.fields.Move(s); c.ctx.Err() != nil {
+			return c.ctx.Err()
+		}
+		c.fields.AddFields(c.lap.Sums)
+	}
+	c.lap.Sums.Add(s, next, c.start)
+	return nil
 }

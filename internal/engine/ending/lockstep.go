@@ -21,7 +21,17 @@ type lockstep struct {
 	*cycleSearch
 	lanes   family.Lockstep
 	targets *targets
+	all     []*lane
 	idle    []*lane
+}
+
+func newLockstep(c *cycleSearch, method family.Lockstep) *lockstep {
+	t := &lockstep{cycleSearch: c, lanes: method, targets: newTargets(&c.run)}
+	c.host.Save = func() {
+		c.save()
+		t.saveLanes()
+	}
+	return t
 }
 
 // lane is the place of one run.
@@ -30,6 +40,17 @@ type lane struct {
 	trail          *cycle.Trail
 	loaded         int64 // the replica whose network it has, or −1
 	replica, start int64
+	unsaved        bool // its run is in the trail, and has come further than its checkpoint
+}
+
+// saveLanes makes the checkpoints of the runs in lockstep, which wait while any goes alone.
+func (t *lockstep) saveLanes() {
+	for _, l := range t.all {
+		if l.unsaved && t.host.Saver.On() {
+			t.host.Saver.Save(t.Number(l.replica, l.start), l.trail.Progress())
+			l.unsaved = false
+		}
+	}
 }
 
 func (t *lockstep) Together() int64 {
@@ -61,32 +82,46 @@ func (t *lockstep) Follow(first, count int64) error {
 func (t *lockstep) followLoaded(next, end int64) (err error) {
 	var busy []*lane
 	for err == nil && (next < end || len(busy) > 0) {
-		for ; next < end && len(busy) < maxLanes; next++ {
-			busy = append(busy, t.begin(next))
+		for ; err == nil && next < end && len(busy) < maxLanes; next++ {
+			if l := t.begin(next); l != nil {
+				busy = append(busy, l)
+			} else {
+				err = oneByOne{&t.run, t.follow}.Follow(next, 1)
+			}
 		}
-		err = t.advance(busy)
+		if err == nil {
+			err = t.advance(busy)
+		}
 		busy = slices.DeleteFunc(busy, func(l *lane) (done bool) {
 			if err == nil {
 				done, err = t.finish(l)
 			}
 			return done
 		})
+		if err != nil || t.host.Saver.Due() {
+			t.saveLanes()
+		}
 	}
 	return err
 }
 
-// begin starts a run in an idle lane.
+// begin starts a run in an idle lane. It returns nil if the run's checkpoint is beyond a trail.
 func (t *lockstep) begin(run int64) *lane {
 	if len(t.idle) == 0 {
 		t.idle = append(t.idle, &lane{Lane: t.lanes.NewLane(t.ctx), trail: t.newTrail(), loaded: -1})
+		t.all = append(t.all, t.idle[0])
 	}
 	l := t.idle[len(t.idle)-1]
+	if !t.host.Saver.Resumes(run, 1) {
+		t.Start(l.trail.Begin(), run/t.Starts, run%t.Starts)
+	} else if !l.trail.Load(&t.host.Saver, run) {
+		return nil
+	}
 	t.idle, l.replica, l.start = t.idle[:len(t.idle)-1], run/t.Starts, run%t.Starts
 	if replica := t.Model.Distinct(l.replica); l.loaded != replica {
 		l.loaded = replica
 		l.Load(t.network)
 	}
-	t.Start(l.trail.Begin(), l.replica, l.start)
 	return l
 }
 
@@ -119,11 +154,11 @@ func (t *lockstep) finish(l *lane) (done bool, err error) {
 		t.Hints.FirstStep(l.replica, l.start, l.trail.At(1))
 	}
 	result, done := l.trail.Check()
-	if !done && !l.trail.Full() {
+	if l.unsaved = !done && !l.trail.Full(); l.unsaved {
 		return false, nil
 	}
-	if !done {
-		if result, err = t.host.Finish(l.trail); err != nil {
+	if t.number = t.Number(l.replica, l.start); !done {
+		if result, err = t.cycleSearch.finish(l.trail); err != nil {
 			return false, err
 		}
 	}

@@ -8,7 +8,8 @@ import (
 // PairedStarts is the number of starts from which it pays to tabulate a network twice.
 const PairedStarts = 8
 
-// pair follows runs of small networks two at a time on one thread, whose steps then overlap.
+// pair follows runs of small networks two at a time on one thread, whose steps then overlap. A trail
+// holds only milliseconds of them, so a run gets checkpoints once it goes alone.
 type pair struct {
 	sides [2]side
 	pace  cycle.Pace
@@ -41,10 +42,13 @@ func newPair(a, b *cycleSearch) *pair {
 func (*pair) Together() int64 { return 1 }
 
 func (p *pair) Follow(first, count int64) error {
+	if c := p.sides[0].cycleSearch; c.host.Saver.Resumes(first, count) {
+		return oneByOne{&c.run, c.follow}.Follow(first, count)
+	}
 	starts := p.sides[0].Starts
 	replica, start, left := first/starts, first%starts, count
 	begin := func(s *side) error {
-		s.replica, s.start = replica, start
+		s.replica, s.start, s.number = replica, start, first+count-left
 		if left, start = left-1, start+1; start == starts {
 			replica, start = replica+1, 0
 		}
@@ -71,7 +75,7 @@ func (p *pair) Follow(first, count int64) error {
 			older, newer = newer, older
 		}
 	}
-	result, err := older.finish()
+	result, err := older.alone()
 	if err != nil {
 		return err
 	}
@@ -89,7 +93,7 @@ func (p *pair) race(a, b *side) (*side, cycle.Result, error) {
 				return s, result, s.ctx.Err()
 			}
 			if s.due = min(p.pace.Next(s.trail.Steps()), s.trail.Room()); s.due == 0 {
-				result, err := s.host.Finish(s.trail)
+				result, err := s.finish(s.trail)
 				return s, result, err
 			}
 		}
@@ -99,12 +103,12 @@ func (p *pair) race(a, b *side) (*side, cycle.Result, error) {
 	}
 }
 
-// finish follows a side's run to its end alone.
-func (s *side) finish() (cycle.Result, error) {
+// alone follows a side's run to its end.
+func (s *side) alone() (cycle.Result, error) {
 	if result, done := s.trail.Check(); done {
 		return result, nil
 	}
-	return s.host.Finish(s.trail)
+	return s.finish(s.trail)
 }
 
 // file keeps the outcome of a side's run, in its turn.

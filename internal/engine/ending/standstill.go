@@ -3,6 +3,7 @@ package ending
 import (
 	"context"
 
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/system/machine"
@@ -17,17 +18,19 @@ func (Standstill) Random() bool { return true }
 
 // NewFollower implements family.Ending.
 func (Standstill) NewFollower(ctx context.Context, w family.Worker) family.Follower {
-	s := &standstill{run: newRun(ctx, w), at: state.New(w.Model.N), meter: machine.NewMeter(w.Stepped, w.Model.N)}
+	s := &standstill{run: newRun(ctx, w), saver: w.NewSaver(), meter: machine.NewMeter(w.Stepped, w.Model.N)}
+	s.progress.At = state.New(w.Model.N)
 	s.cursor, s.targets = s.newCursor(), newTargets(&s.run)
 	return oneByOne{&s.run, s.follow}
 }
 
 type standstill struct {
 	run
-	cursor  family.Cursor
-	targets *targets
-	at      state.Bits
-	meter   machine.Meter
+	cursor   family.Cursor
+	targets  *targets
+	progress StandstillProgress
+	saver    checkpoint.Saver
+	meter    machine.Meter
 }
 
 func (s *standstill) follow(replica, start int64) (family.Outcome, error) {
@@ -35,21 +38,35 @@ func (s *standstill) follow(replica, start int64) (family.Outcome, error) {
 	if near := s.targets.near(replica, start); near != nil {
 		s.cursor.Join(near)
 	}
-	copy(s.at, s.start)
-	s.meter.Reset()
-	for number := int64(0); number < s.MaxSteps; number++ {
-		s.cursor.Move(s.at)
-		if stable, err := s.cursor.Stable(), s.ctx.Err(); err != nil {
-			return family.Outcome{}, err
+	p, run := &s.progress, s.Number(replica, start)
+	if !s.saver.Load(run, p) {
+		p.Step = 0
+		copy(p.At, s.start)
+	}
+	for s.meter.Reset(); p.Step < s.MaxSteps; {
+		s.cursor.Move(p.At)
+		if stable := s.cursor.Stable(); s.ctx.Err() != nil {
+			break
 		} else if stable {
-			return family.Outcome{Transient: number, Period: 1, Means: s.measure(number)}, s.ctx.Err()
+			return family.Outcome{Transient: p.Step, Period: 1, Means: s.measure(p.Step)}, s.ctx.Err()
 		}
-		copy(s.at, s.cursor.Next(s.Step(replica, start, number)))
-		if s.meter.Add(1); number == 0 && s.Hints != nil && s.ctx.Err() == nil {
-			s.Hints.FirstStep(replica, start, s.at)
+		next := s.cursor.Next(s.Step(replica, start, p.Step))
+		if s.ctx.Err() != nil {
+			break
+		}
+		copy(p.At, next)
+		if p.Step++; p.Step == 1 && s.Hints != nil {
+			s.Hints.FirstStep(replica, start, p.At)
+		}
+		if s.meter.Add(1); s.saver.Due() {
+			s.saver.Save(run, p)
 		}
 	}
-	return family.Outcome{Censored: true}, s.ctx.Err()
+	if p.Step < s.MaxSteps {
+		s.saver.Save(run, p)
+		return family.Outcome{}, s.ctx.Err()
+	}
+	return family.Outcome{Censored: true}, nil
 }
 
 // measure sums over the fixed point at which the cursor stands.
@@ -58,7 +75,7 @@ func (s *standstill) measure(transient int64) family.Means {
 		return nil
 	}
 	lap := s.Model.NewLap(transient, true)
-	if lap.Add(s.at, s.at, s.start); s.Sums&family.FieldSums != 0 {
+	if lap.Add(s.progress.At, s.progress.At, s.start); s.Sums&family.FieldSums != 0 {
 		s.cursor.AddFields(lap)
 	}
 	return lap

@@ -1,9 +1,11 @@
 package ending
 
 import (
+	"context"
+
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/engine/cycle"
 	"github.com/gpusim/gpusim/internal/family"
-	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
@@ -12,37 +14,47 @@ import (
 // the latest state that has been counted, what follows is the run.
 type window struct {
 	family.Stepper
-	*family.Protocol
-
-	start, latest state.Bits
-	steps         int64 // from start to latest
-	lap           *model.Lap
+	WindowProgress
+	ctx   context.Context
+	start state.Bits
 }
 
-func newWindow(p *family.Protocol, stepper family.Stepper) *window {
-	return &window{Stepper: stepper, Protocol: p, start: state.New(p.Model.N), latest: state.New(p.Model.N)}
+func newWindow(ctx context.Context, p *family.Protocol, stepper family.Stepper) *window {
+	n := p.Model.N
+	return &window{Stepper: stepper, WindowProgress: WindowProgress{Protocol: p, At: state.New(n)}, ctx: ctx, start: state.New(n)}
 }
 
 func (w *window) begin(start state.Bits) {
 	copy(w.start, start)
-	copy(w.latest, start)
-	w.steps, w.lap = 0, w.Model.NewLap(w.WindowFirst, false)
+	copy(w.At, start)
+	w.CensoredAt, w.Step, w.Sums = 0, 0, w.Protocol.Model.NewLap(w.Protocol.WindowFirst, false)
+}
+
+// resume is begin, but with the sums of a run's checkpoint if it has any.
+func (w *window) resume(start state.Bits, saver *checkpoint.Saver, run int64) {
+	if copy(w.start, start); !saver.Load(run, w) {
+		w.begin(start)
+	}
 }
 
 func (w *window) Steps(states []uint64) {
-	w.Stepper.Steps(states)
-	for words := len(w.latest); len(states) > words && w.steps < w.WindowEnd; states = states[words:] {
-		if next := states[words : 2*words]; w.latest.Equal(states[:words]) {
-			if w.steps >= w.WindowFirst {
-				w.lap.Add(w.latest, next, w.start)
+	p := w.Protocol
+	if w.Stepper.Steps(states); w.Step == p.WindowEnd || w.ctx.Err() != nil {
+		return
+	}
+	for words := len(w.At); len(states) > words && w.Step < p.WindowEnd; states = states[words:] {
+		if next := states[words : 2*words]; w.At.Equal(states[:words]) {
+			if w.Step >= p.WindowFirst {
+				w.Sums.Add(w.At, next, w.start)
 			}
-			copy(w.latest, next)
-			w.steps++
+			copy(w.At, next)
+			w.Step++
 		}
 	}
 }
 
-// finish takes the steps that the search did not need, and returns the sums.
-func (w *window) finish(host *cycle.Host) (*model.Lap, error) {
-	return w.lap, host.Each(w.latest, w.WindowEnd-w.steps, func(_, _ state.Bits) {})
+// finish takes the steps of a censored run that the search did not need.
+func (w *window) finish(host *cycle.Host) error {
+	w.CensoredAt = w.Protocol.MaxSteps
+	return host.Each(w.At.Clone(), w.Protocol.WindowEnd-w.Step, func(_, _ state.Bits) error { return nil })
 }

@@ -3,6 +3,7 @@ package analog
 import (
 	"context"
 
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/system/machine"
@@ -19,7 +20,7 @@ func (Attraction) Random() bool { return false }
 func (Attraction) NewFollower(ctx context.Context, w family.Worker) family.Follower {
 	f := &follower{Completer: NewCompleter(ctx, w), start: state.New(w.Model.N)}
 	f.finder = NewFinder(ctx, f.f, w.MaxSteps)
-	f.finder.meter = machine.NewMeter(w.Stepped, w.Model.N)
+	f.finder.meter, f.finder.saver = machine.NewMeter(w.Stepped, w.Model.N), w.NewSaver()
 	return f
 }
 
@@ -38,11 +39,7 @@ func (f *follower) Follow(first, count int64) error {
 			return err
 		}
 		f.Start(f.start, replica, start)
-		result, err := f.finder.Run(f.start)
-		if err != nil {
-			return err
-		}
-		outcome, err := f.Outcome(replica, f.start, result)
+		outcome, err := f.follow(run)
 		if err != nil {
 			return err
 		}
@@ -51,17 +48,29 @@ func (f *follower) Follow(first, count int64) error {
 	return nil
 }
 
+func (f *follower) follow(run int64) (family.Outcome, error) {
+	if o, found, err := f.Resume(run, f.start); found {
+		return o, err
+	}
+	result, err := f.finder.follow(run, f.start)
+	if err != nil {
+		return family.Outcome{}, err
+	}
+	return f.Outcome(run, f.start, result)
+}
+
 // A Completer turns results into outcomes, wherever they were found. It serves one goroutine.
 type Completer struct {
 	family.Worker
 	ctx    context.Context
 	f      *Map
 	loader family.Loader
+	saver  checkpoint.Saver
 }
 
 // NewCompleter returns a completer that uses the worker's method and loader.
 func NewCompleter(ctx context.Context, w family.Worker) *Completer {
-	return &Completer{Worker: w, ctx: ctx, f: w.Method.(method).newMap(), loader: w.NewLoader()}
+	return &Completer{Worker: w, ctx: ctx, f: w.Method.(method).newMap(), loader: w.NewLoader(), saver: w.NewSaver()}
 }
 
 func (c *Completer) load(replica int64) error {
@@ -73,17 +82,40 @@ func (c *Completer) load(replica int64) error {
 }
 
 // Outcome takes a lap of the run's cycle, if anything is summed. It makes the network only if the lap needs it.
-func (c *Completer) Outcome(replica int64, start state.Bits, result Result) (o family.Outcome, err error) {
-	o = family.Outcome{Transient: result.Transient, Period: result.Period, Censored: result.Unresolved}
-	if c.Sums == 0 || o.Censored {
-		return o, nil
+func (c *Completer) Outcome(run int64, start state.Bits, result Result) (family.Outcome, error) {
+	if c.Sums == 0 || result.Unresolved {
+		return family.Outcome{Transient: result.Transient, Period: result.Period, Censored: result.Unresolved}, nil
 	}
+	return c.finish(run, start, c.f.newLapProgress(result))
+}
+
+// Resume is Outcome for a run whose checkpoint is in its lap. For any other, found is false.
+func (c *Completer) Resume(run int64, start state.Bits) (o family.Outcome, found bool, err error) {
+	if c.Sums == 0 || !c.saver.Resumes(run, 1) {
+		return o, false, nil
+	}
+	l := c.f.newLapProgress(Result{})
+	if l.maxSteps = c.MaxSteps; !c.saver.Load(run, l) {
+		return o, false, nil
+	}
+	o, err = c.finish(run, start, l)
+	return o, true, err
+}
+
+func (c *Completer) finish(run int64, start state.Bits, l *lapProgress) (o family.Outcome, err error) {
 	fields := c.Sums&family.FieldSums != 0
-	if fields || result.Period > 1 {
-		if err := c.load(replica); err != nil {
+	if fields || l.Period > 1 {
+		if err := c.load(run / c.Starts); err != nil {
 			return o, err
 		}
 	}
-	o.Means, err = c.f.Lap(c.ctx, result, start, fields)
+	o = family.Outcome{Transient: l.Transient, Period: l.Period}
+	o.Means, err = c.f.finishLap(l, start, fields, func() error {
+		err := c.ctx.Err()
+		if err != nil || c.saver.Due() {
+			c.saver.Save(run, l)
+		}
+		return err
+	})
 	return o, err
 }

@@ -3,6 +3,7 @@ package analog
 import (
 	"context"
 
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/numeric/state"
@@ -54,176 +55,203 @@ func Kick(m *model.Model) []float64 {
 // oscillation. So a return to within the tolerance only begins a trial, in which a perturbed twin
 // runs beside the orbit. The cycle is confirmed when the perturbation has shrunk a millionfold while
 // the orbit stayed within the tolerance. If the orbit drifts further, the search goes on.
+//
+// It can stop after any step, and its phases are those of kernels/analog.cu, so that either can take
+// up the other's Progress.
 type Finder struct {
+	Progress
 	ctx       context.Context
 	f         *Map
 	maxSteps  int64
 	tolerance float64
 	kick      []float64
-	pollMask  int64
-	err       error
+	pollEvery int
 	meter     machine.Meter
+	saver     checkpoint.Saver
 
-	time             int64
-	x, last, earlier []float64 // the states at time, time − 1 and time − 2
-	twin, spare      []float64
-	start            []float64
-	anchor           []float64 // Brent's, for cycles longer than 2
-	base, lapStart   []float64 // where the trial and its latest lap began
-
-	// Before the time nearAt, with the state near, the orbit is not yet on a cycle of period 1 or 2.
-	near   []float64
-	nearAt int64
+	earlier      []float64 // the state at Time − 2, just after a step
+	spare, start []float64
 }
 
 // NewFinder returns a finder that gives up on an orbit after maxSteps.
 func NewFinder(ctx context.Context, f *Map, maxSteps int64) *Finder {
-	r := &Finder{ctx: ctx, f: f, maxSteps: maxSteps, tolerance: f.neurons.Tolerance, kick: Kick(f.model)}
-	for _, x := range []*[]float64{&r.x, &r.last, &r.earlier, &r.twin, &r.spare, &r.start, &r.anchor, &r.base, &r.lapStart, &r.near} {
+	r := &Finder{ctx: ctx, f: f, maxSteps: maxSteps, tolerance: f.neurons.Tolerance, kick: Kick(f.model), pollEvery: 1}
+	for _, x := range []*[]float64{&r.X, &r.Last, &r.earlier, &r.Twin, &r.spare, &r.start, &r.Anchor, &r.Base, &r.LapStart, &r.Near} {
 		*x = f.NewState()
 	}
 	if f.model.N <= 256 {
-		r.pollMask = 63
+		r.pollEvery = 64
 	}
 	return r
 }
 
 // Run follows the orbit from a start.
-func (r *Finder) Run(start state.Bits) (Result, error) {
+func (r *Finder) Run(start state.Bits) (Result, error) { return r.follow(0, start) }
+
+// follow is Run from a run's checkpoint, if it has one.
+func (r *Finder) follow(run int64, start state.Bits) (Result, error) {
 	r.meter.Reset()
-	r.f.Start(r.start, start)
-	lap := r.search()
-	if lap == 0 {
-		return Result{Unresolved: true}, r.err
+	if r.f.Start(r.start, start); !r.saver.Load(run, r) {
+		r.Counts = Counts{NearAt: -1}
+		copy(r.X, r.start)
+		copy(r.Anchor, r.start)
 	}
-	copy(r.base, r.x)
-	confirmedAt := r.time
-	period := r.leastPeriod(lap)
-	transient := r.replay(confirmedAt, lap, period)
-	if r.err != nil || transient+period > r.maxSteps {
-		return Result{Unresolved: true}, r.err
+	for left := r.pollEvery; r.prepare(); {
+		r.step()
+		r.judge()
+		if left--; left > 0 || r.Over() {
+			continue
+		}
+		left = r.pollEvery
+		r.meter.Add(left)
+		err := r.ctx.Err()
+		if err != nil || r.saver.Due() {
+			r.saver.Save(run, r)
+		}
+		if err != nil {
+			return Result{Unresolved: true}, err
+		}
 	}
-	return Result{Transient: transient, Period: period, State: r.base, Time: confirmedAt}, nil
+	if r.Phase == unresolved {
+		return Result{Unresolved: true}, nil
+	}
+	return Result{Transient: r.Transient, Period: r.Period, State: r.Base, Time: r.ConfirmedAt}, nil
 }
 
 // Distance measures as the tolerance does.
 func (f *Map) Distance(x, y []float64) float64 { return f.tier.Distance(x, y) }
 
-// advance steps the orbit, and reports whether the work may go on.
-func (r *Finder) advance() bool {
-	r.f.Step(r.earlier, r.x)
-	r.x, r.last, r.earlier = r.earlier, r.x, r.last
-	if r.time++; r.time&r.pollMask == 0 {
-		r.meter.Add(int(r.pollMask) + 1)
-		r.err = r.ctx.Err()
+// prepare passes through the phases that need no further step, and says whether one is needed.
+func (r *Finder) prepare() bool {
+	if r.Phase == searching && r.Time >= r.maxSteps+2 {
+		r.Phase = unresolved
 	}
-	return r.err == nil
-}
-
-func (r *Finder) advanceTwin() {
-	r.f.Step(r.spare, r.twin)
-	r.twin, r.spare = r.spare, r.twin
-}
-
-// search returns the length of a confirmed lap, which is a multiple of the period, or else 0.
-func (r *Finder) search() int64 {
-	copy(r.x, r.start)
-	copy(r.anchor, r.start)
-	r.time, r.nearAt = 0, -1
-	for anchorAt := int64(0); r.time < r.maxSteps+2 && r.advance(); {
-		if r.time < 2 {
-			continue
-		}
-		apart, lap := r.f.Distance(r.x, r.earlier), int64(0)
-		if r.nearAt < 0 && apart <= 2*r.tolerance {
-			copy(r.near, r.earlier)
-			r.nearAt = r.time - 2
-		}
-		switch {
-		case apart <= r.tolerance:
-			lap = 2
-		case r.f.Distance(r.x, r.anchor) <= r.tolerance:
-			lap = r.time - anchorAt
-		case r.time >= 2*anchorAt:
-			copy(r.anchor, r.x)
-			anchorAt = r.time
-		}
-		if lap > 0 {
-			if confirmed, drifted := r.try(lap); confirmed {
-				return lap
-			} else if !drifted {
-				break
+	if r.Phase == dividing && 2*r.Period > r.Lap {
+		r.align(r.Lap)
+	}
+	if r.Phase == aligning && (r.Time-r.Transient)%r.Lap == 0 {
+		r.replay()
+	}
+	if r.Phase == replaying {
+		switch gap := r.f.Distance(r.X, r.Twin); {
+		case r.Time < r.ConfirmedAt && gap > arrival*r.tolerance:
+			if gap > r.tolerance {
+				r.Transient = r.Time + 1
 			}
+		case r.Transient+r.Period > r.maxSteps:
+			r.Phase = unresolved
+		default:
+			r.Phase = resolved
 		}
 	}
-	return 0
+	return !r.Over()
 }
 
-// try holds a trial. If the orbit neither is confirmed nor drifts off, there is no more to be learnt.
-func (r *Finder) try(lap int64) (confirmed, drifted bool) {
-	copy(r.base, r.x)
+func (r *Finder) step() {
+	if r.Phase == trying || r.Phase == replaying {
+		r.f.Step(r.spare, r.Twin)
+		r.Twin, r.spare = r.spare, r.Twin
+	}
+	r.f.Step(r.earlier, r.X)
+	r.X, r.Last, r.earlier = r.earlier, r.X, r.Last
+	r.Time++
+}
+
+// judge looks at the state that a step has made.
+func (r *Finder) judge() {
+	switch r.Phase {
+	case searching:
+		if r.Time >= 2 {
+			r.search()
+		}
+	case trying:
+		if r.Left--; r.Left == 0 {
+			r.endLap()
+		}
+	case dividing: // the period is the least divisor of the lap after which the orbit is back at Base
+		if r.Lap%r.Period == 0 && r.f.Distance(r.X, r.Base) <= r.tolerance {
+			r.align(r.Period)
+		} else {
+			r.Period++
+		}
+	}
+}
+
+func (r *Finder) search() {
+	apart := r.f.Distance(r.X, r.earlier)
+	if r.NearAt < 0 && apart <= 2*r.tolerance {
+		copy(r.Near, r.earlier)
+		r.NearAt = r.Time - 2
+	}
+	switch {
+	case apart <= r.tolerance:
+		r.beginTrial(2)
+	case r.f.Distance(r.X, r.Anchor) <= r.tolerance:
+		r.beginTrial(r.Time - r.AnchorAt)
+	case r.Time >= 2*r.AnchorAt:
+		copy(r.Anchor, r.X)
+		r.AnchorAt = r.Time
+	}
+}
+
+// beginTrial tries a lap, which is a multiple of the period if it is confirmed.
+func (r *Finder) beginTrial(lap int64) {
+	copy(r.Base, r.X)
 	for i, v := range r.kick {
-		r.twin[i] = r.x[i] + v
+		r.Twin[i] = r.X[i] + v
 	}
-	for began, passed := r.time, 0; r.time+lap <= 2*r.maxSteps+grace; {
-		copy(r.lapStart, r.x)
-		for range lap {
-			if r.advanceTwin(); !r.advance() {
-				return false, false
-			}
+	r.Lap, r.Began, r.Passed = lap, r.Time, 0
+	r.beginLap()
+}
+
+// beginLap gives up if time has run out: an orbit that neither is confirmed nor drifts off has no more to tell.
+func (r *Finder) beginLap() {
+	if r.Phase, r.Left = trying, r.Lap; r.Time+r.Lap > 2*r.maxSteps+grace {
+		r.Phase = unresolved
+	}
+	copy(r.LapStart, r.X)
+}
+
+func (r *Finder) endLap() {
+	if r.f.Distance(r.X, r.Base) > r.tolerance {
+		r.Phase = searching
+		return
+	}
+	for ; r.Passed < stages && r.f.Distance(r.Twin, r.X) <= kick/shrink; r.Passed++ {
+		for i, v := range r.X {
+			r.Twin[i] = v + float64(shrink*(r.Twin[i]-v))
 		}
-		if r.f.Distance(r.x, r.base) > r.tolerance {
-			return false, true
-		}
-		for ; passed < stages && r.f.Distance(r.twin, r.x) <= kick/shrink; passed++ {
-			for i, v := range r.x {
-				r.twin[i] = v + float64(shrink*(r.twin[i]-v))
-			}
-		}
-		moved := r.f.Distance(r.x, r.lapStart)
-		if passed == stages && moved <= closure*r.tolerance {
-			return true, false
-		}
+	}
+	switch moved := r.f.Distance(r.X, r.LapStart); {
+	case r.Passed == stages && moved <= closure*r.tolerance:
+		copy(r.Base, r.X)
+		r.Phase, r.ConfirmedAt, r.Period = dividing, r.Time, 1
+	case moved == 0 && r.f.Distance(r.Twin, r.X) > kick*shrink && r.Time-r.Began > 2*int64(r.f.model.N)+grace:
 		// The orbit sits exactly on a cycle that has repelled the twin for longer than a
 		// feed-forward chain can amplify it.
-		if moved == 0 && r.f.Distance(r.twin, r.x) > kick*shrink && r.time-began > 2*int64(r.f.model.N)+grace {
-			break
-		}
+		r.Phase = unresolved
+	default:
+		r.beginLap()
 	}
-	return false, false
 }
 
-// leastPeriod returns the least divisor of lap after which the orbit is back at base.
-func (r *Finder) leastPeriod(lap int64) int64 {
-	for period := int64(1); 2*period <= lap && r.advance(); period++ {
-		if lap%period == 0 && r.f.Distance(r.x, r.base) <= r.tolerance {
-			return period
-		}
+// origin returns the time and the state from which the orbit is replayed to find the transient.
+func (r *Finder) origin() (int64, []float64) {
+	if r.Period <= 2 && r.NearAt >= 0 {
+		return r.NearAt, r.Near
 	}
-	return lap
+	return 0, r.start
 }
 
-// replay returns the transient. It runs the orbit again beside the cycle, which is at base at the
-// time confirmedAt.
-func (r *Finder) replay(confirmedAt, lap, period int64) (transient int64) {
-	from := r.start
-	if period <= 2 && r.nearAt >= 0 {
-		from, transient = r.near, r.nearAt
-	}
-	copy(r.x, r.base)
-	for r.time = confirmedAt; (r.time-transient)%lap != 0 && r.advance(); {
-	}
-	copy(r.twin, r.x)
-	copy(r.x, from)
-	for r.time = transient; r.time < confirmedAt && r.err == nil; r.advance() {
-		gap := r.f.Distance(r.x, r.twin)
-		if gap <= arrival*r.tolerance {
-			break
-		}
-		if gap > r.tolerance {
-			transient = r.time + 1
-		}
-		r.advanceTwin()
-	}
-	return transient
+func (r *Finder) align(period int64) {
+	r.Phase, r.Period, r.Time = aligning, period, r.ConfirmedAt
+	r.Transient, _ = r.origin()
+	copy(r.X, r.Base)
+}
+
+func (r *Finder) replay() {
+	_, from := r.origin()
+	r.Phase, r.Time = replaying, r.Transient
+	copy(r.Twin, r.X)
+	copy(r.X, from)
 }

@@ -1,9 +1,9 @@
 package analog
 
 import (
-	"context"
 	"slices"
 
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 )
 
@@ -14,19 +14,46 @@ type Lap struct {
 	flips, overlap, remanence, energy, lyapunov float64
 }
 
-// Lap goes once round the cycle of a resolved run. It leaves out what needs the fields, unless they are wanted.
-func (f *Map) Lap(ctx context.Context, result Result, start state.Bits, fields bool) (*Lap, error) {
-	n, period := f.model.N, float64(result.Period)
-	lap, x, next := &Lap{mean: make([]float64, n)}, slices.Clone(result.State), slices.Clone(result.State)
+// lapProgress is a Lap part of the way round.
+type lapProgress struct {
+	Result // whose State is the first that is not in the sums
+	Lap
+	done     int64
+	maxSteps int64
+}
+
+func (f *Map) newLapProgress(result Result) *lapProgress {
+	x := f.NewState()
+	copy(x, result.State)
+	result.State = x
+	return &lapProgress{Result: result, Lap: Lap{mean: make([]float64, f.model.N), least: state.New(f.model.N)}}
+}
+
+func (*lapProgress) Name() string { return "analog lap" }
+
+func (l *lapProgress) Code(c *checkpoint.Codec) {
+	c.Count(&l.Transient, &l.Period, &l.Time, &l.done)
+	c.Real(&l.flips, &l.remanence, &l.energy, &l.lyapunov)
+	c.State(l.least)
+	c.Vector(l.State, l.mean)
+	c.Require(l.done < l.Period && l.Transient+l.Period <= l.maxSteps)
+}
+
+// finishLap goes the rest of the way round. It leaves out what needs the fields, unless they are wanted.
+// It calls poll before each state, and stops if that fails.
+func (f *Map) finishLap(l *lapProgress, start state.Bits, fields bool, poll func() error) (*Lap, error) {
+	n, period, result := f.model.N, float64(l.Period), &l.Result
+	lap, next := &l.Lap, slices.Clone(l.State)
 	var site Site
 	if fields {
-		site = f.Site(x)
+		site = f.Site(l.State)
 	}
-	for k := range result.Period {
-		if err := ctx.Err(); err != nil {
+	for ; l.done < l.Period; l.done++ {
+		if err := poll(); err != nil {
 			return nil, err
 		}
-		if signs := Signs(x[:n], f.neurons.Tolerance); lap.least == nil || signs.Less(lap.least) {
+		k, x := l.done, l.State
+		if signs := Signs(x[:n], f.neurons.Tolerance); k == 0 || signs.Less(lap.least) {
 			lap.least = signs
 		}
 		for i := range lap.mean {
@@ -45,7 +72,7 @@ func (f *Map) Lap(ctx context.Context, result Result, start state.Bits, fields b
 			lap.lyapunov += after.E(site) / (period * float64(n))
 			site = after
 		}
-		x, next = next, x
+		l.State, next = next, x
 	}
 	if lap.overlap = Overlap(lap.mean, start); result.Period%2 == 1 {
 		lap.remanence = lap.overlap
