@@ -11,6 +11,7 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/couplings/learn"
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/analog"
 	"github.com/gpusim/gpusim/internal/family/model"
@@ -28,6 +29,8 @@ type measurer struct {
 	hints       *hints
 	protocol    family.Protocol
 	stabilities func([]float64)
+	checkpoints *checkpoint.Set // or nil
+	runsEach    int64           // of a replica
 
 	replica int64
 	open    func() (*subject, error) // makes that replica, once
@@ -128,7 +131,7 @@ func (p *measurer) measureTwoStates(ctx context.Context, s *subject, records []R
 		}
 		least := state.Bits(run.Observed.Attractor.Words())
 		r.Nearest, r.NearestOverlap = nearest(n, s.patterns, least, r.Pattern, t.state)
-		if r.Final, r.Flips, err = p.lap(ctx, c, t, least, run.Period); err != nil {
+		if r.Final, r.Flips, err = p.lap(ctx, c, t, least, run); err != nil {
 			return err
 		}
 		r.Recalled = r.Final >= p.Threshold
@@ -146,23 +149,45 @@ func (p *measurer) blank(run ensemble.Record, t *target) Record {
 	}
 }
 
-// lap returns the mean overlap with the target and the share of flips on the cycle through s.
-func (p *measurer) lap(ctx context.Context, c family.Cursor, t *target, s state.Bits, period int64) (overlap, flips float64, err error) {
-	if period == 1 {
+// targetLap is a lap whose distances are from a target, part of the way round.
+type targetLap struct {
+	period int64
+	at     state.Bits // the first state that is not in the sums
+	sums   *model.Lap
+}
+
+func (*targetLap) Name() string { return "recall lap" }
+
+func (l *targetLap) Code(c *checkpoint.Codec) {
+	c.Same(l.period)
+	c.State(l.at)
+	l.sums.Code(c, false)
+	c.Require(l.sums.States < l.period)
+}
+
+// lap returns the mean overlap with the target and the share of flips on a run's cycle, which goes through s.
+func (p *measurer) lap(ctx context.Context, c family.Cursor, t *target, s state.Bits, run ensemble.Record) (overlap, flips float64, err error) {
+	if run.Period == 1 {
 		return pattern.Overlap(p.model.N, s, t.state), 0, nil
 	}
-	lap := p.model.NewLap(0, true)
-	c.Join(t.at())
-	for range period {
-		if err := ctx.Err(); err != nil {
+	saver, number := p.checkpoints.NewSaver(p.model.N), checkpoint.Afterwards(run.Replica*p.runsEach+run.Start)
+	l := &targetLap{run.Period, s.Clone(), p.model.NewLap(0, true)}
+	if saver.Resumes(number, 1) && !saver.Load(number, l) {
+		l.at, l.sums = s, p.model.NewLap(0, true)
+	}
+	for c.Join(t.at()); l.sums.States < l.period; {
+		c.Move(l.at)
+		next := c.Next(model.Step{})
+		if err = ctx.Err(); err != nil || saver.Due() {
+			saver.Save(number, l)
+		}
+		if err != nil {
 			return 0, 0, err
 		}
-		c.Move(s)
-		next := c.Next(model.Step{})
-		lap.Add(s, next, t.state)
-		copy(s, next)
+		l.sums.Add(l.at, next, t.state)
+		copy(l.at, next)
 	}
-	return lap.Overlap(), lap.Flips(), nil
+	return l.sums.Overlap(), l.sums.Flips(), nil
 }
 
 // nearest returns the pattern that overlaps most with s or −s. Of equals it is the target, or else the first.

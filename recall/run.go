@@ -110,6 +110,7 @@ func Run(ctx context.Context, backend ensemble.Backend, job Job, options Options
 	if err != nil {
 		return Summary{}, err
 	}
+	measurer.checkpoints, measurer.runsEach = engine.CheckpointsOf(e), task.Starts
 	_, err = engine.Run(ctx, e, task, ensemble.Options{
 		Progress: options.Progress, Work: options.Work, Only: options.Only, AnyOrder: options.AnyOrder,
 		Records: func(runs []ensemble.Record) error {

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -80,8 +81,11 @@ func (s *Session[R, S]) runCell(ctx context.Context, o Observer[R, S], cell int,
 	return job.Replay(ctx, func(deliver func([]R) error) (err error) {
 		ctx, before := ctx, s.Reused+s.Computed
 		s.Reused += share.Len() - todo.Len()
-		if todo.Len() > 0 {
-			err = s.computeMissing(ctx, cell, request, todo.Len())
+		switch {
+		case todo.Len() > 0 && s.incomplete != nil:
+			err = s.incomplete(cell, todo.Len())
+		case s.incomplete == nil && (todo.Len() > 0 || !s.Dir.ReadOnly()):
+			err = s.computeMissing(ctx, cell, request, share.Without(todo), todo.Len())
 		}
 		switch saved := s.Reused + s.Computed - before; {
 		case err == nil, errors.Is(err, ErrUnfinished):
@@ -102,22 +106,35 @@ func stopped(err error) bool {
 	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
 }
 
-// computeMissing puts the requested runs in the journal.
-func (s *Session[R, S]) computeMissing(ctx context.Context, cell int, request Request[R], missing int64) error {
-	if s.incomplete != nil {
-		return s.incomplete(cell, missing)
+// computeMissing puts the requested runs in the journal, and keeps their checkpoints until they are there.
+func (s *Session[R, S]) computeMissing(ctx context.Context, cell int, request Request[R], recorded *runset.Set, missing int64) error {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	keeper, err := s.writer.Keep(s.checkpoints, cell, recorded, stop)
+	if err != nil {
+		return err
 	}
 	job := s.Jobs[cell]
 	locate := job.Locator()
-	request.AnyOrder, request.Records = true, func(records []R) error {
+	request.AnyOrder, request.Checkpoints, request.Records = true, keeper.Set, func(records []R) error {
 		s.Computed += int64(len(records))
-		return s.writer.Add(cell, records, locate)
+		if err := s.writer.Add(cell, records, locate); err != nil {
+			return err
+		}
+		keeper.Set.Forget(len(records), func(k int) int64 {
+			run, _ := locate(&records[k])
+			return run
+		})
+		return nil
 	}
-	_, err := job.Compute(ctx, request)
+	if missing > 0 { // with none, the keeper only drops what a kill has left
+		_, err = job.Compute(ctx, request)
+	}
 	if errors.Is(err, fault.ErrUntrusted) {
+		keeper.Abandon()
 		return s.rejectGPURecords(err)
 	}
-	return firstFailure(err, s.writer.Flush())
+	return firstFailure(err, cmp.Or(s.writer.Flush(), keeper.Close()))
 }
 
 func shardsLack(cell int, missing int64) error {
@@ -132,13 +149,16 @@ func (s *Session[R, S]) directoryLacks(cell int, missing int64) error {
 		s.Dir.File(rundir.JournalDir), missing, cell+1)
 }
 
-// rejectGPURecords keeps any later session from using the records of a GPU that has been found
-// wrong. Those of earlier sessions go too, since only a sample was checked and a header does not
+// fromGPU reports whether a GPU has had a part in a file's records or checkpoints.
+func fromGPU(h journal.Header) bool { return strings.Contains(h.Backend, "gpu") }
+
+// rejectGPURecords keeps any later session from using the records and checkpoints of a GPU that has been
+// found wrong. Those of earlier sessions go too, since only a sample was checked and a header does not
 // say which card it was.
 func (s *Session[R, S]) rejectGPURecords(cause error) error {
 	_ = s.writer.Close() // its records are not wanted
 	dir := s.Dir.File(rundir.JournalDir)
-	if err := journal.Reject(dir, func(h journal.Header) bool { return strings.HasPrefix(h.Backend, "gpu") }); err != nil {
+	if err := journal.Reject(dir, fromGPU); err != nil {
 		return fmt.Errorf("%w\nDelete %s, whose records could not be set aside: %w", cause, dir, err)
 	}
 	return fmt.Errorf("%w\nThe records that GPUs saved are set aside as %s, and will be computed again", cause, filepath.Join(dir, "*"+journal.Rejected))

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/store/runset"
 	"github.com/gpusim/gpusim/recall"
 )
@@ -45,7 +46,7 @@ func (j *recallJob) Compute(ctx context.Context, r Request[recall.Record]) (reca
 	if j.stabilities != nil {
 		options.Stabilities = j.stabilities(j.cell)
 	}
-	return recall.Run(ctx, j.backend, j.job, options)
+	return recall.Run(ctx, engine.WithCheckpoints(j.backend, r.Checkpoints), j.job, options)
 }
 
 func (j *recallJob) Locator() func(*recall.Record) (int64, bool) {

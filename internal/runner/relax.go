@@ -39,7 +39,7 @@ func (*relaxJob) Empty(s ensemble.Summary) bool   { return s.Runs == 0 && !s.Par
 
 func (j *relaxJob) Compute(ctx context.Context, r Request[ensemble.Record]) (ensemble.Summary, error) {
 	options := ensemble.Options{Only: r.Only, AnyOrder: r.AnyOrder, Records: r.Records, Progress: r.Progress.wholeRuns(), Work: r.Progress.Work}
-	return j.backend.Relax(ctx, j.job, options)
+	return engine.WithCheckpoints(j.backend, r.Checkpoints).Relax(ctx, j.job, options)
 }
 
 func (j *relaxJob) Locator() func(*ensemble.Record) (int64, bool) {

@@ -22,9 +22,10 @@ type Session[R, S any] struct {
 	Computed, Reused int64
 
 	// incomplete, if set, refuses to compute the runs that a cell lacks.
-	incomplete func(cell int, missing int64) error
-	journal    *journal.Journal[R]
-	writer     *journal.Writer[R] // nil if the directory is only read
+	incomplete  func(cell int, missing int64) error
+	journal     *journal.Journal[R]
+	writer      *journal.Writer[R]   // nil if the directory is only read
+	checkpoints *journal.Checkpoints // likewise
 }
 
 // InMemory starts a session that keeps nothing.
@@ -77,6 +78,9 @@ func (s *Session[R, S]) begin(ctx context.Context, shards []*rundir.Dir) (err er
 	if s.journal, err = rundir.Journal[R](ctx, s.Dir.Dir); err != nil {
 		return err
 	}
+	if s.checkpoints, err = s.journal.OpenCheckpoints(ctx); err != nil {
+		return err
+	}
 	if err := s.Dir.Begin(ctx); err != nil {
 		return err
 	}
@@ -90,7 +94,11 @@ func (s *Session[R, S]) begin(ctx context.Context, shards []*rundir.Dir) (err er
 			return err
 		}
 	}
-	s.writer, err = s.journal.Append(s.Dir.Build, s.Dir.Backend)
+	backend := s.Dir.Backend
+	if !fromGPU(journal.Header{Backend: backend}) && s.checkpoints.Any(fromGPU) {
+		backend += ", from the checkpoints of a gpu"
+	}
+	s.writer, err = s.journal.Append(s.Dir.Build, backend)
 	return err
 }
 

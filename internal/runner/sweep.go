@@ -11,6 +11,7 @@ import (
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/store/rundir"
 	"github.com/gpusim/gpusim/internal/store/runset"
 	"github.com/gpusim/gpusim/internal/system/fault"
@@ -44,6 +45,8 @@ type Request[R any] struct {
 	AnyOrder bool
 	Records  func([]R) error // may be nil
 	Progress Progress
+	// Checkpoints, if set, is for engine.WithCheckpoints. A job that cannot stop part way ignores it.
+	Checkpoints *checkpoint.Set
 }
 
 // Progress is told of the work in one cell. Calls may be concurrent.

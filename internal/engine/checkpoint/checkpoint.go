@@ -54,9 +54,18 @@ func (s *Set) Forget(count int, run func(k int) int64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for k := 0; k < count && len(s.points) > 0; k++ {
-		delete(s.points, run(k))
+		number := run(k)
+		delete(s.points, number)
+		delete(s.points, Afterwards(number))
 	}
 }
+
+// Afterwards returns the number of a second checkpoint of a run, for what is measured on it once the back
+// end is done with it.
+func Afterwards(run int64) int64 { return ^run }
+
+// RunOf returns the run to which a checkpoint's number belongs.
+func RunOf(number int64) int64 { return max(number, ^number) }
 
 // A Saver is one goroutine's way to a Set. The zero Saver finds no checkpoint and keeps none.
 type Saver struct {

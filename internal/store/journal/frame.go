@@ -3,7 +3,8 @@
 // A journal is a directory of files that are only ever appended to, each by the process that made
 // it. A crash can therefore spoil no more than the end of one file, which readers pass over. Records
 // do not depend on who computed them, so journals are joined by copying files, and a deleted file
-// only means that its runs are missing. docs/runs.md gives the format.
+// only means that its runs are missing. Beside them lie the checkpoints of unfinished runs. docs/runs.md
+// gives the format.
 package journal
 
 import (

@@ -39,8 +39,10 @@ type block struct {
 	size   int
 }
 
-// Files returns the names of a journal's files.
-func Files(dir string) (names []string, err error) {
+// Files returns the names of a journal's files of records.
+func Files(dir string) ([]string, error) { return filesEnding(dir, extension) }
+
+func filesEnding(dir, extension string) (names []string, err error) {
 	entries, err := os.ReadDir(dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil

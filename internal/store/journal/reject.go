@@ -12,11 +12,13 @@ import (
 // Rejected is added to the name of a file that readers are to pass over.
 const Rejected = ".rejected"
 
-// Reject takes out of the journal in dir each file whose header is suspect, so that its runs are
-// missing. It only renames them. No writer may be open.
+// Reject takes out of the journal in dir each file of records or checkpoints whose header is suspect, so
+// that its runs are missing. It only renames them. No writer may be open.
 func Reject(dir string, suspect func(Header) bool) error {
 	names, err := Files(dir)
-	for _, name := range names {
+	checkpoints, failure := filesEnding(dir, checkpointExtension)
+	err = errors.Join(err, failure)
+	for _, name := range append(names, checkpoints...) {
 		path := filepath.Join(dir, name)
 		data, failure := os.ReadFile(path)
 		var h Header

@@ -37,7 +37,8 @@ const (
 // A Writer adds records to a journal. After an error, every call returns that error.
 type Writer[R any] struct {
 	journal *Journal[R]
-	header  []byte
+	own     Header
+	header  []byte // of each file, with the layout
 	codec   codec
 	began   time.Time
 
@@ -67,9 +68,9 @@ func (j *Journal[R]) Append(build, backend string) (*Writer[R], error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer[R]{journal: j, began: time.Now()}
+	w := &Writer[R]{journal: j, own: Header{j.study, j.maxSteps, build, backend}, began: time.Now()}
 	if w.codec, err = newCodec(l, reflect.TypeFor[R]()); err == nil {
-		w.header, err = json.Marshal(fileHeader{Header{j.study, j.maxSteps, build, backend}, l})
+		w.header, err = json.Marshal(fileHeader{w.own, l})
 	}
 	return w, err
 }
@@ -120,6 +121,18 @@ func (w *Writer[R]) sync() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.timer = nil
+	w.putOnDisk()
+}
+
+// Sync puts all records so far on the disk.
+func (w *Writer[R]) Sync() error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.putOnDisk()
+	return w.err
+}
+
+func (w *Writer[R]) putOnDisk() {
 	if w.flush(); w.out != nil {
 		w.err = cmp.Or(w.err, syncFile(w.out))
 	}
