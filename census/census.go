@@ -120,7 +120,7 @@ func prepare(job Job) (*task, error) {
 	case f == nil:
 		return nil, fault.Input("{Neuron} %s has real states, which cannot be listed: use ising or binary, or sample with {a relaxation with many Starts}", job.Spec.Neuron)
 	case e.Ending.Random():
-		return nil, fault.Input("{Update} random gives a state no one successor, and so no basins: use parallel or sequential, or sample with {a relaxation From one state}")
+		return nil, fault.Input("{Update} %s gives a state no one successor, and so no basins: use parallel, sequential, greedy or reluctant, or sample with {a relaxation From one state}", job.Spec.Update)
 	case job.First < 0 || job.First >= philox.MaxReplicas:
 		return nil, fault.Input("{Job.First} is %d: replicas are numbered from 0 to 2^40 - 1", job.First)
 	case job.Replicas < 1 || job.Replicas > philox.MaxReplicas-job.First:
@@ -182,6 +182,9 @@ func (t *task) rules() step[*statespace.Rule] {
 			for j := range n {
 				rule.Weights[i*n+j] = held.W.At(i, j)
 			}
+		}
+		if m.Update.Ranked() {
+			rule.Choose = chooser(m, held)
 		}
 		return rule, nil
 	}

@@ -116,7 +116,7 @@ func smallModels() (specs []network.Spec) {
 		{Matrix: matrixOf(7, draw(49, random.NormFloat64)...), Thresholds: vectorOf(draw(7, random.NormFloat64)...)},
 	} {
 		for _, s.Rest = range []*float64{nil, new(0.0), new(-0.3), new(0.9)} {
-			for _, s.Update = range []network.Update{network.Parallel, network.Sequential} {
+			for _, s.Update = range []network.Update{network.Parallel, network.Sequential, network.Greedy, network.Reluctant} {
 				for _, s.Ties = range []network.Ties{network.Keep, network.Up, network.Down} {
 					s.Seed++
 					specs = append(specs, s)

@@ -115,8 +115,11 @@ func (w Wanted) check() (n int, err error) {
 	if len(w.Transitions) > maxDesignCells/n {
 		return 0, fault.Input("there are %d transitions: a design of %d neurons takes at most %d", len(w.Transitions), n, maxDesignCells/n)
 	}
-	if w.Update == network.Random {
-		return 0, fault.Input("{Update} random gives a state no one successor to design: use parallel or sequential")
+	if w.Update.IsRandom() {
+		return 0, fault.Input("{Update} %s gives a state no one successor to design: use parallel or sequential", w.Update)
+	}
+	if w.Update.IsSingleFlip() {
+		return 0, fault.Input("{Update} %s cannot be designed for: use parallel or sequential", w.Update)
 	}
 	if w.Neuron != "" && w.Neuron != network.Ising && w.Neuron != network.Binary {
 		return 0, fault.Input("{Neuron} is %q: a design has ising or binary neurons", w.Neuron)

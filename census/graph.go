@@ -124,7 +124,7 @@ func (g *Graph) NeuronTable(i int) (inputs []int, fires []bool) {
 
 func (g *Graph) dependsOnItself(i int) bool {
 	parallel := *g.record.rule
-	parallel.Sequential = false
+	parallel.Sequential, parallel.Choose = false, nil
 	successors, bit := parallel.Successors(nil), 1<<(parallel.N-1-i)
 	for s, next := range successors {
 		if (next^successors[s^bit])&uint32(bit) != 0 {

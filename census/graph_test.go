@@ -53,6 +53,9 @@ func TestNeuronTablesRebuildTheGraph(t *testing.T) {
 						k++
 					}
 				}
+				if spec.Update.IsSingleFlip() && e.From != e.To && e.From.Fires(i) == e.To.Fires(i) {
+					continue // another neuron flipped
+				}
 				if fires[k] != e.To.Fires(i) {
 					t.Fatalf("%+v: neuron %d with the inputs %v contradicts %v", spec, i, inputs, e)
 				}

@@ -160,7 +160,11 @@ func (b *backend) Check(task *engine.Task) error {
 		return err
 	}
 	for _, d := range b.devices {
-		if need := b.sizes(task, d.Info, d.Memory).bytes(smallest); need > usable(d.Memory) {
+		sizes := b.sizes(task, d.Info, d.Memory)
+		if sizes.Refusal != nil {
+			return sizes.Refusal
+		}
+		if need := sizes.bytes(smallest); need > usable(d.Memory) {
 			return fault.Input("a network of %d neurons needs %s, and device %d has %s: lower {N}, or use {the CPU back end}",
 				task.Model.N, machine.Bytes(uint64(need)), d.Ordinal, machine.Bytes(uint64(d.Memory)))
 		}

@@ -76,13 +76,19 @@ struct NeuronSums {
   FieldSum now, next;
 };
 
+// Σ_j J_ij s_j, in a state in which neuron i has a given margin.
+template <class Weight>
+DEVICE i64 field_of(const Model& model, const Network<Weight>& net, u32 i, bool fires, i64 margin) {
+  const i64 sum = margin + net.cut(i) - (fires ? net.kept(i) : 0);
+  return (model.fire - model.rest) * sum + model.rest * net.row_sum(i);
+}
+
 // Counts neuron i in a state in which it has a given margin.
 template <class Weight>
 DEVICE void add_fields(NeuronSums* sums, const Model& model, const Network<Weight>& net, u32 i,
                        bool fires, i64 margin) {
   if (i >= model.n) return;
-  const i64 sum = margin + net.cut(i) - (fires ? net.kept(i) : 0);
-  const i64 field = (model.fire - model.rest) * sum + model.rest * net.row_sum(i);
+  const i64 field = field_of(model, net, i, fires, margin);
   sums[i].now.add(model, fires, field);
   sums[i].next.add(model, margin >= 0, field);
 }

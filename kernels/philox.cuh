@@ -12,7 +12,8 @@ enum Purpose : u32 {
   kPattern,
   kOrder = 8,
   kLink = 10,
-  kFanIn
+  kFanIn,
+  kFlip = 13
 };
 
 struct Draws {

@@ -44,7 +44,7 @@ class Run {
       recent = u32(scratch[lane()]);
       sparse = u32(scratch[lane()] >> 32);
     }
-    if (op == kMeet) check_meeting();
+    if (kEnding == kRepeat && op == kMeet) check_meeting();
     if (NeuronSums* all = sums()) {
 #pragma unroll 1
       for (u32 i = lane(); i < model.n; i += 32) all[i] = {};
@@ -224,6 +224,6 @@ class Run {
     firing += counts >> 20 & 0xfffff;
     apart += counts & 0xfffff;
     if (taken % 2 == 0) apart_odd += counts & 0xfffff;
-    if (space.less(now, other)) space.copy(other, now);
+    if (kEnding == kRepeat && space.less(now, other)) space.copy(other, now);
   }
 };

@@ -44,7 +44,10 @@ func (s Spec) resolve() (*family.Ensemble, error) {
 		return nil, err
 	}
 	m.Traits = m.Couplings().Traits()
-	e := &family.Ensemble{Model: m, Family: threshold.New(m), Ending: endings[s.Update]}
+	e := &family.Ensemble{Model: m, Family: threshold.New(m), Ending: ending.Cycle{}}
+	if s.Update.IsRandom() {
+		e.Ending = ending.Standstill{}
+	}
 	if err := cmp.Or(s.resolveInhibition(e), s.resolveStarts(e)); err != nil {
 		return nil, err
 	}
@@ -78,8 +81,10 @@ func tooLargeToStore(n int, reason error) error {
 }
 
 var (
-	updates  = map[Update]model.Update{Parallel: model.Parallel, Sequential: model.Sequential, Random: model.Random}
-	endings  = map[Update]family.Ending{Parallel: ending.Cycle{}, Sequential: ending.Cycle{}, Random: ending.Standstill{}}
+	updates = map[Update]model.Update{
+		Parallel: model.Parallel, Sequential: model.Sequential, Random: model.Random,
+		Greedy: model.Greedy, Reluctant: model.Reluctant, Any: model.Any,
+	}
 	tieRules = map[Ties]model.Ties{Keep: model.Keep, Up: model.Up, Down: model.Down}
 )
 
@@ -98,7 +103,7 @@ func among[T ~string](field fault.Term, value T, choices ...T) error {
 func (s Spec) resolveDynamics(m *model.Model) error {
 	err := cmp.Or(
 		among("Neuron", s.Neuron, Neurons()...),
-		among("Update", s.Update, Parallel, Sequential, Random),
+		among("Update", s.Update, Updates()...),
 		among("Ties", s.Ties, Keep, Up, Down),
 	)
 	if err != nil {
@@ -211,6 +216,9 @@ func (s Spec) resolveThresholds(m *model.Model, scale quantise.Scale) error {
 		}
 		floor, whole := scale.Threshold(i, v, m.Fire)
 		m.Thresholds[i] = model.Threshold{Value: v, Floor: floor, Whole: whole}
+		if err := s.placeThreshold(m, scale, i); err != nil {
+			return err
+		}
 	}
 	return nil
 }

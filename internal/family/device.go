@@ -50,6 +50,8 @@ type DevicePlan struct {
 	CheckStep StepCheck
 
 	NetworkWords int
+	// Refusal, if set, says why no device can do the work.
+	Refusal error
 	// Thresholds is the table of that name in kernels/network.cuh, and Constants follow the Model there.
 	Thresholds, Constants []uint64
 

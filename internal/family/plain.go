@@ -73,6 +73,9 @@ func (c *plainCursor) field(s state.Bits, i int) int64 {
 func (c *plainCursor) fires(s state.Bits, i int) bool { return c.Fires(s, i, c.field(s, i)) }
 
 func (c *plainCursor) Next(step model.Step) state.Bits {
+	if c.Model.Update.SingleFlip() {
+		return c.flipOne(step)
+	}
 	next := c.at.Clone()
 	seen := next
 	if c.Model.Update == model.Parallel {

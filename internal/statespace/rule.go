@@ -24,6 +24,8 @@ type Rule struct {
 	Cuts    []int64
 	// Sequential updates the neurons in order, each seeing the new values before it.
 	Sequential bool
+	// Choose, if set, lets only one of the neurons flip that a parallel update would.
+	Choose Chooser
 	// Symmetric promises that complementing a state complements its successor.
 	Symmetric bool
 	// Tier chooses the kernel, and changes no result.
@@ -33,6 +35,7 @@ type Rule struct {
 // Step returns the successor of one state.
 func (r *Rule) Step(state uint32) uint32 {
 	next := state
+	var sums [MaxNeurons]int64
 	for i, cut := range r.Cuts {
 		var field int64
 		for rest := state; rest != 0; rest &= rest - 1 {
@@ -40,12 +43,15 @@ func (r *Rule) Step(state uint32) uint32 {
 		}
 		bit := uint32(1) << (r.N - 1 - i)
 		next &^= bit
-		if field >= cut {
+		if sums[i] = field; field >= cut {
 			next |= bit
 		}
 		if r.Sequential {
 			state = next
 		}
+	}
+	if r.Choose != nil {
+		return r.flipOne(state, next, new(sums))
 	}
 	return next
 }

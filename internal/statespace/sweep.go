@@ -36,6 +36,7 @@ type sweeper struct {
 	form              form
 	// sorted holds each neuron's distinct low parts in order, for the ranked form.
 	sorted [MaxNeurons][]int64
+	sums   [MaxNeurons]int64 // of one state, for a Chooser
 }
 
 type form int
@@ -171,6 +172,9 @@ func (s *sweeper) successors(out []uint32, first, count uint64) []uint32 {
 			s.rule.Tier.Sweep(block, s.low32, bars32[:n], nil)
 		case wide:
 			simd.SweepPortable(block, s.low, bars[:n], s.feedback)
+		}
+		if s.rule.Choose != nil {
+			s.flipOnes(block, uint32(first+done), &bars)
 		}
 		for i, change := range s.carry[bits.TrailingZeros64(first+done+size)][:n] {
 			bars[i] -= change

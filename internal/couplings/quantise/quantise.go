@@ -74,8 +74,7 @@ func (s Scale) Threshold(row int, theta float64, q int64) (floor int64, whole bo
 	if theta == 0 {
 		return 0, true
 	}
-	x := new(big.Rat).SetFloat64(theta)
-	x.Mul(x, new(big.Rat).SetInt64(q)).Quo(x, new(big.Rat).SetFloat64(s.Unit[row]))
+	x := s.inUnits(row, theta, q)
 	size, _ := x.Float64()
 	if math.Abs(size) > saturation {
 		return int64(x.Sign()) * saturation, false
@@ -94,6 +93,20 @@ func (s Scale) Threshold(row int, theta float64, q int64) (floor int64, whole bo
 		floor, whole = nearest, true
 	}
 	return max(-saturation, min(floor, saturation)), whole
+}
+
+func (s Scale) inUnits(row int, theta float64, q int64) *big.Rat {
+	x := new(big.Rat).SetFloat64(theta)
+	return x.Mul(x, new(big.Rat).SetInt64(q)).Quo(x, new(big.Rat).SetFloat64(s.Unit[row]))
+}
+
+// Part returns how far a Threshold that is not whole lies above its floor, as the nearest multiple of
+// 2^-32 between 0 and 1. So 0.3 is as far from 0 as 0.7 is from 1. It fails beyond ±2^61.
+func (s Scale) Part(row int, theta float64, q int64) (part uint32, ok bool) {
+	x := s.inUnits(row, theta, q)
+	size, _ := x.Float64()
+	above, _ := new(big.Rat).SetFrac(new(big.Int).Mod(x.Num(), x.Denom()), x.Denom()).Float64()
+	return uint32(min(max(math.Round(above*(1<<32)), 1), math.MaxUint32)), math.Abs(size) <= saturation
 }
 
 // uncertainty is the relative error that saving may have left in a threshold.

@@ -19,6 +19,9 @@ const (
 	Parallel   Update = iota // all at once
 	Sequential               // one after another, neuron 0 first; a step is one sweep
 	Random                   // one after another, in the order that Model.Ranks gives each sweep
+	Greedy                   // a step flips the unstable neuron with the greatest Distance, and the lowest of equals
+	Reluctant                // the same with the least
+	Any                      // a step flips the unstable neuron that Model.Draw gives
 )
 
 // Ties is what a neuron does when its field equals its threshold.
@@ -36,6 +39,7 @@ type Threshold struct {
 	Value float64 // as the user gave it
 	Floor int64   // ⌊Fire·θ/unit⌋
 	Whole bool    // Fire·θ/unit is a whole number, so that a field can equal it
+	Part  uint32  // what it has above Floor, in units of 2^-32; set for Greedy and Reluctant updates only
 }
 
 // Model is what all families share: the couplings, the neurons' values and the order of updates.

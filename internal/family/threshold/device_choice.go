@@ -19,6 +19,9 @@ const maxBlockN = 1 << 16
 // Device implements family.Family. It takes the fastest way that fits.
 func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
 	m := f.model
+	if m.Update.SingleFlip() {
+		return f.deviceQuench(work)
+	}
 	shape := kernelplan.Work{N: m.N, Wide: m.Wide, Update: m.Update, Sharing: work.Sharing}
 	plan, cycles := f.storedOnDevice(shape, work)
 	if other, otherCycles := f.regeneratedOnDevice(shape, work); other.Spread != nil && work.Storage != family.Stored {

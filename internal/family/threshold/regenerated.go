@@ -21,6 +21,9 @@ func (f *Family) Regenerated(host family.Host) (family.Method, error) {
 	} else {
 		return nil, family.ErrNotRegenerable
 	}
+	if f.model.Update.SingleFlip() {
+		return singleFlips{r, f.model}, nil
+	}
 	return r, nil
 }
 

@@ -39,6 +39,9 @@ const cachedBytes = 384 << 10
 // Tuned implements family.Family.
 func (f *Family) Tuned(host family.Host) family.Method {
 	s := stored{f.model, host}
+	if f.model.Update.SingleFlip() {
+		return singleFlips{s, f.model}
+	}
 	if matrix.Bytes(s.model.N, s.model.Wide) > cachedBytes {
 		return storedLarge{s}
 	}

@@ -30,7 +30,8 @@ const (
 
 	Link   Purpose = 10 // whether a sparse network has a connection
 	FanIn  Purpose = 11 // the inputs to a neuron of fixed fan-in
-	Active Purpose = 12 // the neurons that fire in a sparse network's initial state
+	Active Purpose = 12 // the neurons that fire in a start whose activity is given
+	Flip   Purpose = 13 // the unstable neuron that flips under Any updates
 
 	Kick Purpose = 15 // the perturbation that tests an attractor of analog neurons
 

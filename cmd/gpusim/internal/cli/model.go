@@ -121,7 +121,7 @@ var dynamicsFlags = []modelFlag{
 		unless: fixedByTheRule,
 	},
 	{
-		name: "update", usage: "order of updates", preset: string(network.Parallel), choices: choiceNames(network.Parallel, network.Sequential, network.Random),
+		name: "update", usage: "order of updates; greedy, reluctant and any flip one neuron in a step", preset: string(network.Parallel), choices: choiceNames(network.Updates()...),
 		choice: func(c *cell, s string) { c.spec.Update = network.Update(s) },
 	},
 	{
@@ -158,7 +158,7 @@ func nothingRandom(c cell) string {
 	case !own:
 	case c.runless != "":
 		return "for " + c.runless + " of your own network, where nothing is random"
-	case c.from != "" && c.spec.Update != network.Random:
+	case c.from != "" && !c.spec.Update.IsRandom():
 		return "for your own network with --" + c.from + ", where nothing is random"
 	}
 	return ""

@@ -128,7 +128,7 @@ func (o *traceOptions) createPlot(s sweep) (err error) {
 	if o.from != nil {
 		details = append(details, fromDetail(*o.from))
 	}
-	if o.from == nil || s.cells[0].spec.Update == network.Random { // the start also picks the order
+	if o.from == nil || s.cells[0].spec.Update.IsRandom() { // the start also picks the order
 		details = append(details, detail("start", o.start))
 	}
 	o.plot.plot, err = createPlot(o.out, chart.Trace, s.plan(details...))

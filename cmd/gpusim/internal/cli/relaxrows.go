@@ -7,7 +7,6 @@ import (
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/store/table"
-	"github.com/gpusim/gpusim/network"
 )
 
 // attractorName is the one observation that is not a number, and so has no summary.
@@ -68,7 +67,7 @@ type relaxed struct {
 // distinct counts the runs that differ. With --from, only random updates tell a network's starts apart.
 func (r relaxed) distinct() int64 {
 	switch {
-	case r.job.From.Len() == 0 || r.job.Spec.Update == network.Random:
+	case r.job.From.Len() == 0 || r.job.Spec.Update.IsRandom():
 		return r.Runs
 	case oneNetwork(*r.cell):
 		return min(r.Runs, 1)

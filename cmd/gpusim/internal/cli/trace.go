@@ -35,7 +35,7 @@ and --start select the run that relax records under those numbers.`,
   gpusim trace -n 100 --patterns 7 --neuron tanh --gain 4 --normalise --continuous`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			// Under random updates --start also selects the order.
-			random := cmd.Flags().Lookup("update").Value.String() == string(network.Random)
+			random := network.Update(cmd.Flags().Lookup("update").Value.String()).IsRandom()
 			if o.from != nil && cmd.Flags().Changed("start") && !random {
 				return fault.Input("--from and --start both give the initial state; use one of them")
 			}
