@@ -176,3 +176,17 @@ def duration(seconds: float) -> str:
 def times(slow: Sample, fast: Sample) -> str:
     """Return how many times as fast the second sample is."""
     return f"{figure(slow.cost / fast.cost)}×"
+
+
+def fastest(setup: Setup, *jobs: Callable[[], Sample]) -> list[Sample]:
+    """Return the fastest run of each of some fixed jobs, which take turns."""
+    rounds = [[job() for job in jobs] for _ in range(setup.rounds)]
+    return [min(runs, key=lambda run: run.cost) for runs in zip(*rounds)]
+
+
+def mebibytes(sample: Sample) -> str:
+    """Return a process's peak resident memory."""
+    # A child's peak starts from its parent's, and so cannot show anything less.
+    floor = peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
+    bound = "at most " if sample.peak_bytes <= floor else ""
+    return f"{bound}{figure(sample.peak_bytes / 2**20)} MiB"

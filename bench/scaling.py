@@ -1,9 +1,7 @@
 """Check how gpusim's speed and memory change with threads, tiers, sizes and models."""
 
 import math
-import resource
 import tempfile
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -23,13 +21,15 @@ from harness import (
     Sample,
     Setup,
     duration,
+    fastest,
     figure,
     heading,
     line,
+    mebibytes,
     options,
-    peak_bytes,
     times,
 )
+from large import sharing, storage, unstored
 
 # Each size has an η at which both it and the nearest power of two end their runs soon.
 AWKWARD = {33: 0.0, 65: 0.34, 80: 0.45, 100: 0.6, 129: 0.6, 1000: 1.0}
@@ -53,20 +53,6 @@ def verdict(met: bool) -> str:
 
 def unchecked(_: object) -> None:
     """Accept any answer, where gpusim races itself."""
-
-
-def fastest(setup: Setup, *jobs: Callable[[], Sample]) -> list[Sample]:
-    """Return the fastest run of each of some fixed jobs, which take turns."""
-    rounds = [[job() for job in jobs] for _ in range(setup.rounds)]
-    return [min(runs, key=lambda run: run.cost) for runs in zip(*rounds)]
-
-
-def mebibytes(sample: Sample) -> str:
-    """Return a process's peak resident memory."""
-    # A child's peak starts from its parent's, and so cannot show anything less.
-    floor = peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
-    bound = "at most " if sample.peak_bytes <= floor else ""
-    return f"{bound}{figure(sample.peak_bytes / 2**20)} MiB"
 
 
 def threads(setup: Setup) -> None:
@@ -183,7 +169,10 @@ def extremes(setup: Setup) -> None:
     line(f"N = 32,768, threads: {large.threads}", mebibytes(sample), "5 GiB", met)
 
 
-CHECKS = (threads, sizes, models, matrices, replicas, extremes)
+CHECKS = (
+    *(threads, sizes, models, matrices, replicas, extremes),
+    *(storage, sharing, unstored),
+)
 
 
 def main() -> None:

@@ -68,18 +68,17 @@ func (b *backend) Check(task *engine.Task) error {
 // help with their runs.
 func (b *backend) plan(task *engine.Task, host family.Host) (family.Method, int, error) {
 	m := task.Model
-	method, err := family.Choose(task.Family, host, family.Demand{Storage: cmp.Or(task.Storage, b.storage), Memory: b.memory, Once: task.Runs() == 1})
+	distinct := m.Distinct(task.Replicas-1) + 1
+	method, err := family.Choose(task.Family, host, family.Demand{
+		Storage: cmp.Or(task.Storage, b.storage), Memory: b.memory, Networks: distinct, Runs: task.Runs() / distinct,
+	})
 	if err != nil {
 		return nil, 0, err
 	}
 	network, thread := method.Bytes()
-	distinct := uint64(task.Replicas)
-	if m.Shared {
-		distinct = 1
-	}
 	need := func(workers uint64) uint64 {
 		if task.Protocol.SharesNetworks() {
-			return min(workers, distinct)*network + workers*thread
+			return min(workers, uint64(distinct))*network + workers*thread
 		}
 		return workers * (network + thread)
 	}

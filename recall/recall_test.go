@@ -187,3 +187,27 @@ func TestBadJobsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestRegeneratedCouplingsGiveTheSameRecords(t *testing.T) {
+	for _, update := range []network.Update{network.Parallel, network.Sequential, network.Random} {
+		job := Job{Spec: network.Spec{N: 200, Patterns: 24, Update: update}, Replicas: 2, Starts: 5, Overlaps: []float64{0.2, 0.8}}
+		got := map[network.Storage]string{}
+		for _, storage := range []network.Storage{network.Stored, network.Regenerated} {
+			backend, err := cpu.New(cpu.Options{Storage: storage})
+			if err == nil {
+				_, err = Run(t.Context(), backend, job, Options{Records: func(records []Record) error {
+					for _, r := range records {
+						got[storage] += fmt.Sprintln(r)
+					}
+					return nil
+				}})
+			}
+			if err != nil {
+				t.Fatal(err)
+			}
+		}
+		if got[network.Stored] == "" || got[network.Stored] != got[network.Regenerated] {
+			t.Errorf("%s: %v", update, got)
+		}
+	}
+}

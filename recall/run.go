@@ -62,13 +62,15 @@ func (p *plan) chooseMethod(storage family.Storage) (forced family.Storage, err 
 	// has another, with each target's fields and γ.
 	memory, n := machine.Memory(), uint64(p.model.N)
 	fields := n * uint64(18*p.targets()+8*min(p.targets(), ending.MaxTargets)*p.host.Threads)
-	demand := family.Demand{Storage: storage, Memory: (memory - min(fields, memory)) / 2}
+	demand := family.Demand{Storage: storage, Memory: (memory - min(fields, memory)) / 2, Cued: true}
+	demand.Networks = max(1, p.model.Distinct(p.Replicas-1)+1)
+	demand.Runs = p.Runs() / demand.Networks
 	if p.method, err = family.Choose(p.ensemble.Family, p.host, demand); err != nil {
 		return "", err
 	}
 	network, _ := p.method.Bytes()
 	copies := uint64(2)
-	if stored, _ := p.ensemble.Family.Tuned(p.host).Bytes(); network != stored {
+	if _, ok := p.method.(family.Unstored); ok {
 		forced, copies = family.Regenerated, 1 // the two share their patterns
 	}
 	return forced, machine.Fits("recall with", p.model.N, copies*network+fields, memory)

@@ -45,7 +45,7 @@ type Family interface {
 	// Tuned returns the fast method that stores networks on a host.
 	Tuned(host Host) Method
 	// Regenerated returns a method that stores no matrix, or else ErrNotRegenerable.
-	Regenerated(host Host) (Method, error)
+	Regenerated(host Host) (Unstored, error)
 	// Reference returns the method that follows the definition, against which all others are tested.
 	Reference() Method
 	// Device says how a GPU holds, makes and steps the networks.

@@ -56,8 +56,17 @@ type Demand struct {
 	Storage Storage
 	// Memory is what one network and one thread may take.
 	Memory uint64
-	// Once says that the network's memory would serve one run alone.
-	Once bool
+	// Networks is the number of different ones, and Runs that of the runs on each.
+	Networks, Runs int64
+	// Cued says that the runs begin near stored patterns.
+	Cued bool
+}
+
+// Unstored is a Method that keeps no matrix.
+type Unstored interface {
+	Method
+	// BeatsStored reports that it should meet a demand sooner than the method that stores a matrix.
+	BeatsStored(d Demand) bool
 }
 
 // Choose returns the method of a storage. For Auto that is the faster one that fits. The method
@@ -72,7 +81,7 @@ func Choose(f Family, host Host, d Demand) (Method, error) {
 	switch {
 	case d.Storage == Stored || refusal != nil:
 		return stored, nil
-	case d.Storage == Regenerated || m.N > matrix.MaxN || d.Once && m.Brief && m.N >= leastRegeneratedN:
+	case d.Storage == Regenerated || m.N > matrix.MaxN || regenerated.BeatsStored(d):
 		return regenerated, nil
 	}
 	if less, lessThread := regenerated.Bytes(); network+thread > d.Memory && less+lessThread < network+thread {
@@ -80,6 +89,3 @@ func Choose(f Family, host Host, d Demand) (Method, error) {
 	}
 	return stored, nil
 }
-
-// leastRegeneratedN is the size from which a single brief run is sooner done without a matrix.
-const leastRegeneratedN = matrix.MaxN + 1

@@ -49,7 +49,7 @@ func (f *Family) Tuned(host family.Host) family.Method {
 }
 
 // Regenerated implements family.Family.
-func (f *Family) Regenerated(family.Host) (family.Method, error) {
+func (f *Family) Regenerated(family.Host) (family.Unstored, error) {
 	return nil, family.ErrNotRegenerable
 }
 

@@ -34,7 +34,7 @@ func (f *Family) Traits() family.Traits {
 }
 
 // Regenerated implements family.Family.
-func (f *Family) Regenerated(family.Host) (family.Method, error) {
+func (f *Family) Regenerated(family.Host) (family.Unstored, error) {
 	return nil, family.ErrNotRegenerable
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/gpusim/gpusim/internal/couplings/law"
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
 )
@@ -25,6 +26,12 @@ func newDrawn(p *law.Pairwise, host family.Host) drawn {
 }
 
 func (drawn) bytes() uint64 { return 0 }
+
+// beatsStored holds for one brief run of a very large network. A stored matrix makes that two to three
+// times as fast, but the operating system takes as long as the difference to hand out its gigabytes.
+func (drawn) beatsStored(d family.Demand, m *model.Model) bool {
+	return d.Networks == 1 && d.Runs == 1 && m.Brief && m.N >= 3<<14
+}
 
 func (d drawn) coupling(n *Network, i, j int) int64 { return d.Coupling(n.replica, i, j) }
 

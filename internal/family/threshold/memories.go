@@ -6,6 +6,7 @@ import (
 	"github.com/gpusim/gpusim/internal/couplings/law"
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
 )
@@ -22,6 +23,14 @@ type memories struct {
 }
 
 func (m memories) bytes() uint64 { return m.Patterns.TableBytes() }
+
+// beatsStored compares estimates in nanoseconds. Only cues below the capacity are known to end soon.
+func (m memories) beatsStored(d family.Demand, _ *model.Model) bool {
+	const moves, safeLoad, leastN = 12, 0.12, 4096
+	n, p, runs := float64(m.Patterns.N), float64(m.Patterns.Count), float64(d.Runs)
+	regenerated, stored := runs*moves*n*(20+0.04*p), n*n*(0.5+0.002*p+0.03*runs)
+	return d.Cued && p <= safeLoad*n && n >= leastN && regenerated < stored
+}
 
 func (m memories) coupling(n *Network, i, j int) int64 {
 	return n.patterns.Product(m.host.Tier, i, j)

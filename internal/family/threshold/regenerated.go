@@ -12,7 +12,7 @@ import (
 )
 
 // Regenerated implements family.Family.
-func (f *Family) Regenerated(host family.Host) (family.Method, error) {
+func (f *Family) Regenerated(host family.Host) (family.Unstored, error) {
 	r := regenerated{model: f.model, host: host}
 	if pairwise, ok := f.model.Source.(*law.Pairwise); ok {
 		r.source = newDrawn(pairwise, host)
@@ -39,6 +39,7 @@ type regenerated struct {
 type regenerator interface {
 	// bytes returns the memory that load adds to a network.
 	bytes() uint64
+	beatsStored(d family.Demand, m *model.Model) bool
 	// load gives n a replica's couplings, and sets its RowSum and KnownSum to theirs.
 	load(ctx context.Context, n *regeneratedNetwork) error
 	// coupling returns J_ij for i ≠ j.
@@ -52,6 +53,8 @@ func (r regenerated) Bytes() (network, thread uint64) {
 	n := uint64(r.model.N)
 	return 25*n + r.source.bytes(), 2<<20 + 200*n
 }
+
+func (r regenerated) BeatsStored(d family.Demand) bool { return r.source.beatsStored(d, r.model) }
 
 func (r regenerated) NewNetwork() family.Network {
 	return &regeneratedNetwork{newCuts(family.Dense{Model: r.model, Kept: state.New(r.model.N)}), r}

@@ -9,11 +9,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/chart"
-	"github.com/gpusim/gpusim/cpu"
-	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
+	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/store/datafile"
 	"github.com/gpusim/gpusim/internal/store/table"
 	"github.com/gpusim/gpusim/internal/system/fault"
+	"github.com/gpusim/gpusim/internal/system/machine"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -53,11 +55,39 @@ that relax runs as replica K. A saved matrix gives the same trajectories with --
 }
 
 // checkNetwork refuses a cell whose spec is wrong, or of which one network would not fit in memory.
-func checkNetwork(c cell) error {
-	if inhibited(c) { // its bits take 512 MiB at most, and network.New checks that
-		return c.spec.Check()
+func checkNetwork(c cell, storage network.Storage) error {
+	e, err := engine.Resolve(c.spec)
+	if err != nil {
+		return err
 	}
-	return cpu.Reference().Check(ensemble.Job{Spec: c.spec, Replicas: 1})
+	method, err := family.Choose(e.Family, family.Host{}, family.Demand{Storage: family.Storage(storage), Memory: machine.Memory()})
+	if err != nil {
+		return err
+	}
+	need, _ := method.Bytes()
+	return machine.Fits("a network of", e.Model.N, need, machine.Memory())
+}
+
+// check refuses, before any work, what needs a matrix that is never stored.
+func (o *networkOptions) check(c cell) error {
+	if err := checkNetwork(c, network.Auto); err != nil {
+		return err
+	}
+	n := c.spec.WithDefaults().N
+	switch path, _ := o.out.path("save"); {
+	case n > matrix.MaxN && path != "":
+		return fault.Input("--save would write %d × %d couplings, which take %s as float64: it stops at %d neurons, so leave it out",
+			n, n, machine.Bytes(8*uint64(n)*uint64(n)), matrix.MaxN)
+	case n > matrix.MaxN && o.eigenvalues == "on":
+		return fault.Input("--eigenvalues on needs a stored matrix, which has at most %d neurons: leave it out", matrix.MaxN)
+	}
+	return nil
+}
+
+// wantsGammas leaves out the stabilities of a network that is never stored, if they would take hours.
+func wantsGammas(c *cell) bool {
+	spec := c.spec.WithDefaults()
+	return spec.Patterns > 0 && (spec.N <= matrix.MaxN || spec.N*spec.Patterns <= 1<<26)
 }
 
 // A measured is one row of the network command.
@@ -98,7 +128,7 @@ func (o *networkOptions) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := s.check(ctx, checkNetwork); err != nil {
+	if err := s.check(ctx, o.check); err != nil {
 		return err
 	}
 	save, err := o.createSave(s)
@@ -160,6 +190,7 @@ func (o *networkOptions) measureCells(ctx context.Context, s sweep, save *datafi
 
 func (o *networkOptions) measure(ctx context.Context, c *cell, save *datafile.Output) (measured, error) {
 	m := measured{cell: c, Spectrum: network.Spectrum{Min: math.NaN(), Max: math.NaN(), Radius: math.NaN()}}
+	m.gammas = network.Gammas{Mean: math.NaN(), SD: math.NaN(), Min: math.NaN(), Unstable: math.NaN()}
 	net, err := c.replica(ctx, o.replica, o.making)
 	if err == nil && save != nil {
 		if err = save.WriteMatrix(ctx, toSave(c.spec, net), c.names); o.out.taken {
@@ -172,7 +203,7 @@ func (o *networkOptions) measure(ctx context.Context, c *cell, save *datafile.Ou
 	if err == nil {
 		m.Properties, err = net.Properties(ctx)
 	}
-	if err == nil && c.spec.WithDefaults().Patterns > 0 {
+	if err == nil && wantsGammas(c) {
 		m.gammas, err = net.Gammas(ctx)
 	}
 	if err == nil && o.wantsEigenvalues(c) {
@@ -216,13 +247,17 @@ func (o *networkOptions) wantsEigenvalues(c *cell) bool {
 	return o.eigenvalues == "on" || o.eigenvalues == "auto" && c.spec.WithDefaults().N <= autoEigenvalues
 }
 
-// explainGaps says why eigenvalues are missing.
+// explainGaps says why eigenvalues or stabilities are missing.
 func (o *networkOptions) explainGaps(rows []measured) {
-	var skipped, failed bool
+	var skipped, failed, unmeasured bool
 	for _, m := range rows {
+		unmeasured = unmeasured || m.cell.spec.WithDefaults().Patterns > 0 && !wantsGammas(m.cell)
 		wanted := o.wantsEigenvalues(m.cell)
-		skipped = skipped || !wanted && o.eigenvalues == "auto"
+		skipped = skipped || !wanted && o.eigenvalues == "auto" && m.cell.spec.WithDefaults().N <= matrix.MaxN
 		failed = failed || wanted && math.IsNaN(m.Min+m.Max+m.Radius)
+	}
+	if unmeasured {
+		o.out.notef("the stabilities of so many patterns were skipped; gpusim recall gives those of its targets")
 	}
 	if skipped {
 		o.out.notef("eigenvalues are slow above %d neurons, and were skipped; ask for them with --eigenvalues on", autoEigenvalues)

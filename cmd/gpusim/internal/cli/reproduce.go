@@ -13,7 +13,7 @@ import (
 const allPapers = "all"
 
 // reproduceScales are the values of --scale. Tests add a smaller one.
-var reproduceScales = []string{string(reproduce.Default), string(reproduce.Published), string(reproduce.Beyond)}
+var reproduceScales = []string{string(reproduce.Default), string(reproduce.Published), string(reproduce.Beyond), string(reproduce.Large)}
 
 type reproduceOptions struct {
 	execution *execution

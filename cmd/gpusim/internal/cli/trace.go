@@ -138,7 +138,7 @@ func (o *traceOptions) run(ctx context.Context) error {
 }
 
 func (o *traceOptions) check(c cell) error {
-	if err := checkNetwork(c); err != nil {
+	if err := checkNetwork(c, o.making.Storage); err != nil {
 		return err
 	}
 	if n := c.spec.WithDefaults().N; o.from != nil && o.from.Len() != n {

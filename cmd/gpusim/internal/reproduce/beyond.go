@@ -9,8 +9,14 @@ import (
 	"github.com/gpusim/gpusim/network"
 )
 
+// largestSizes take about half an hour of one core.
+var largestSizes = []struct {
+	n        int
+	replicas int64
+}{{1 << 14, 200}, {1 << 15, 100}, {1 << 16, 40}, {1 << 17, 20}}
+
 // farTransients follows Nützel's power laws for Ising neurons at the highest symmetries, from his
-// largest size to eight times that.
+// largest size to eight times that. The scale Large takes parallel updates at η = 1 further.
 func farTransients(l *lab) {
 	sizes := scaled(l, []float64{32, 64, 128}, nil, []float64{1024, 2048, 4096, 8192})
 	first, last := sizes[0], sizes[len(sizes)-1]
@@ -27,6 +33,14 @@ func farTransients(l *lab) {
 		}
 		l.judge(claimOf(model.exponent, g.from(first, transient).slope(power), "beyond: b, %s, N=%v-%v", model.name, first, last).
 			near(0.005, 0).unless(g.censored()))
+		if l.Scale == Large && model.spec.Eta == 1 && model.spec.Update != network.Sequential {
+			for _, size := range largestSizes {
+				model.spec.N = size.n
+				g.add(float64(size.n), l.relax(ensemble.Job{Spec: model.spec, Replicas: size.replicas}))
+			}
+			l.judge(claimOf(model.exponent, g.from(last, transient).slope(power), "large: b, %s, N=%v-%v", model.name, last, model.spec.N).
+				near(0.005, 0).unless(g.censored()))
+		}
 		slopes := figure.Series{Label: g.label, Style: figure.Joined, Group: len(growths)}
 		for i, n := range g.sizes[1:] {
 			slopes.Points = append(slopes.Points, point(math.Sqrt(n*g.sizes[i]), g.from(0, transient).between(g.sizes[i], n).slope(power)))

@@ -22,8 +22,10 @@ func nuetzel(l *lab) {
 	largeNetworks(l)
 	hebbRetrieval(l)
 	hebbCycles(l)
-	if l.Scale == Beyond || l.Scale == Tiny {
+	if l.Scale == Beyond || l.Scale == Large || l.Scale == Tiny {
 		farTransients(l)
+	}
+	if l.Scale == Beyond || l.Scale == Tiny {
 		onsets(l)
 	}
 }

@@ -36,6 +36,7 @@ const (
 	Default   Scale = "default" // the papers' sizes, and more samples than theirs
 	Published Scale = "paper"   // the papers' sizes and samples
 	Beyond    Scale = "beyond"  // Default, and larger networks
+	Large     Scale = "large"   // Default, and Nützel's transients in far larger networks
 	Tiny      Scale = "tiny"    // for tests: too small to judge a paper by
 )
 
@@ -113,7 +114,7 @@ func (l *lab) draw(name, title, caption string, panels ...figure.Panel) {
 	}
 }
 
-// scaled returns the value for the lab's scale. Beyond takes the default one.
+// scaled returns the value for the lab's scale. Beyond and Large take the default one.
 func scaled[T any](l *lab, tiny, paper, standard T) T {
 	switch l.Scale {
 	case Tiny:
