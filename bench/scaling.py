@@ -12,7 +12,6 @@ from ensembles import (
     best_in_c,
     gpusim,
     in_c,
-    plain,
     race,
     relax,
     standard,

@@ -167,8 +167,8 @@ func (n *Network) Patterns() []State {
 //	γ_i = ξ_i Σ_j J_ij ξ_j / √(Σ_j J_ij²)
 //
 // (Kepler and Abbott 1988, eqs. 1.3 and 1.4). A pattern whose γ are all positive is a fixed point
-// of Ising neurons without thresholds. Above 65,536 neurons the denominator is the root mean square of
-// those of 64 evenly spaced rows.
+// of Ising neurons without thresholds. Above 65,536 neurons with more than 1,024 unbiased random
+// patterns, the sum in the denominator is replaced by its mean over the ensemble.
 func (n *Network) Stabilities(ctx context.Context) (*tensor.Dense, error) {
 	m := n.model
 	if m.Patterns.Count == 0 {

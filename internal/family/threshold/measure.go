@@ -69,49 +69,37 @@ func (n *regeneratedNetwork) measureStrip(ctx context.Context, strips law.Strips
 
 // Stabilities needs patterns, and so Hebb couplings.
 func (n *regeneratedNetwork) Stabilities(ctx context.Context, _ family.Host, states []state.Bits) ([][]float64, error) {
-	m := n.method.source.(memories)
-	norms, fields, gammas := n.rowLengths(ctx), make([]int64, n.Model.N), make([][]float64, len(states))
+	m, self := n.method.source.(memories), n.Model.Self
+	squares, fields, gammas := n.rowSquares(ctx, m), make([]int64, n.Model.N), make([][]float64, len(states))
 	for mu := 0; mu < len(states) && ctx.Err() == nil; mu++ {
 		m.multiply(ctx, fields, n.patterns, states[mu], true)
 		gammas[mu] = make([]float64, len(fields))
 		for i, field := range fields {
-			gammas[mu][i] = float64((field+n.Coupling(i, i)*int64(pattern.Sign(states[mu], i)))*int64(pattern.Sign(states[mu], i))) / norms[i]
+			gammas[mu][i] = float64(field*int64(pattern.Sign(states[mu], i))+self) / math.Sqrt(float64(max(squares[i]+self*self, 1)))
 		}
 	}
 	return gammas, ctx.Err()
 }
 
-// sampledRows is the number of rows whose mean length stands for all in a network too large to store.
-// The length of every row would take longer than thousands of runs.
-const sampledRows = 64
+// mostSummedPatterns bounds the random patterns of a network too large to store, for which rowSquares sums.
+const mostSummedPatterns = 1024
 
-// rowLengths returns √(Σ_j J_ij²), or 1 for a row of zeros.
-func (n *regeneratedNetwork) rowLengths(ctx context.Context) []float64 {
-	size, count := n.Model.N, n.Model.N
-	if size > matrix.MaxN {
-		count = sampledRows
+// rowSquares returns Σ_j J_ij² without the diagonal, which is Σ_μ ξ_i^μ Σ_j J_ij ξ_j^μ. That costs a
+// step for each pattern. Where it would take hours, and the patterns are random and unbiased, every row
+// gets the mean (N − 1) P, from which rows differ by a share of about √(2/N).
+func (n *regeneratedNetwork) rowSquares(ctx context.Context, m memories) []int64 {
+	p := m.Patterns
+	if p.N > matrix.MaxN && p.Count > mostSummedPatterns && p.Bias == 0 && p.Given == nil {
+		return slices.Repeat([]int64{int64(p.N-1) * int64(p.Count)}, p.N)
 	}
-	squares := make([]int64, count)
-	_ = n.method.host.Idle.Share(ctx, count, size*(16+n.patterns.Words), func() func(int) {
-		return func(k int) {
-			var sum int64
-			for j := range size {
-				w := n.Coupling(k*size/count, j)
-				sum += w * w
-			}
-			squares[k] = sum
+	squares, fields := make([]int64, p.N), make([]int64, p.N)
+	var xi state.Bits
+	for mu := 0; mu < p.Count && ctx.Err() == nil; mu++ {
+		xi = p.PatternIn(xi, n.replica, mu)
+		m.multiply(ctx, fields, n.patterns, xi, true)
+		for i, field := range fields {
+			squares[i] += field * int64(pattern.Sign(xi, i))
 		}
-	})
-	if count < size {
-		var total int64
-		for _, square := range squares {
-			total += square
-		}
-		return slices.Repeat([]float64{math.Sqrt(max(float64(total)/sampledRows, 1))}, size)
 	}
-	norms := make([]float64, size)
-	for i, square := range squares {
-		norms[i] = math.Sqrt(float64(max(square, 1)))
-	}
-	return norms
+	return squares
 }

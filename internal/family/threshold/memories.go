@@ -28,7 +28,7 @@ func (m memories) bytes() uint64 { return m.Patterns.TableBytes() }
 func (m memories) beatsStored(d family.Demand, _ *model.Model) bool {
 	const moves, safeLoad, leastN = 12, 0.12, 4096
 	n, p, runs := float64(m.Patterns.N), float64(m.Patterns.Count), float64(d.Runs)
-	regenerated, stored := runs*moves*n*(20+0.04*p), n*n*(0.5+0.002*p+0.03*runs)
+	regenerated, stored := (p+runs*moves)*n*(20+0.04*p), n*n*(0.5+0.002*p+0.03*runs)
 	return d.Cued && p <= safeLoad*n && n >= leastN && regenerated < stored
 }
 

@@ -22,10 +22,15 @@ func (f *Family) Regenerated(host family.Host) (family.Unstored, error) {
 		return nil, family.ErrNotRegenerable
 	}
 	if f.model.Update.SingleFlip() {
-		return singleFlips{r, f.model}, nil
+		return unstoredFlips{singleFlips{r, f.model}}, nil
 	}
 	return r, nil
 }
+
+// unstoredFlips never beats a stored matrix, since its runs flip each neuron many times.
+type unstoredFlips struct{ singleFlips }
+
+func (unstoredFlips) BeatsStored(family.Demand) bool { return false }
 
 // regenerated is the method that keeps only the fields, and makes the columns of the neurons that flip
 // again. Its gaps have 64 bits, so that none can overflow.
