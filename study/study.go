@@ -7,6 +7,7 @@ import (
 
 	"github.com/gpusim/gpusim/census"
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/evolve"
 	"github.com/gpusim/gpusim/internal/runner"
 	"github.com/gpusim/gpusim/internal/store/rundir"
 	"github.com/gpusim/gpusim/internal/store/runset"
@@ -35,6 +36,14 @@ func Relax(backend ensemble.Backend, jobs ...ensemble.Job) *Study[ensemble.Recor
 // Recall returns a study of the retrieval of patterns. MaxSteps and the back end are as in Relax.
 func Recall(backend ensemble.Backend, jobs ...recall.Job) *Study[recall.Record, recall.Summary] {
 	return newStudy(runner.Recall(backend, jobs, nil), jobs)
+}
+
+// Evolve returns a study of means against time. The back end is as in Relax.
+//
+// Its directory keeps only sums, whose size does not depend on the number of runs, until Run is given
+// Options.Records. From then on it keeps records, and runs of which it has only sums are computed again.
+func Evolve(backend ensemble.Backend, jobs ...evolve.Job) *Study[evolve.Record, evolve.Summary] {
+	return newStudy(runner.Evolve(backend, jobs), jobs)
 }
 
 // Census returns a study of whole state spaces, in which a run is one network. It uses at most the
@@ -69,7 +78,7 @@ type Options[R any] struct {
 // it computes all, and keeps nothing. Every job is checked before any work is done.
 func (s *Study[R, S]) Run(ctx context.Context, dir string, options Options[R]) ([]S, error) {
 	sweep := s.sweep
-	if options.Shard != (Shard{}) {
+	if sweep.KeepRecords = options.Records != nil; options.Shard != (Shard{}) {
 		sweep.Shard = runset.Shard(options.Shard)
 	}
 	if err := sweep.Shard.Check(); err != nil {
@@ -124,6 +133,9 @@ func (s *Study[R, S]) Read(ctx context.Context, dir string, records func(cell in
 	}
 	if _, err := s.match(opened); err != nil {
 		return nil, err
+	}
+	if records != nil && opened.SumsOnly {
+		return nil, fault.Input("%s keeps only sums: run the study with {its records kept}", dir)
 	}
 	if err := opened.CheckSources(ctx); err != nil {
 		return nil, err

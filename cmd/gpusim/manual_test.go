@@ -52,7 +52,7 @@ func shrink(args []string) []string {
 			args = append(args, fmt.Sprintf("%s=%d", flag, most[flag]))
 		}
 	}
-	add(has("relax|classes") && !has("--exact|--matrix|--edges|help"), "--replicas")
+	add(has("relax|evolve|classes") && !has("--exact|--matrix|--edges|help"), "--replicas")
 	add(has("relax|recall") && !has("help"), "--max-steps")
 	add(has("recall") && !has("help"), "--starts")
 	if has("submit") && !has("--dry-run") {

@@ -33,17 +33,15 @@ type Observer[R, S any] struct {
 // Run returns the summaries of the cells, in order. After an error some are missing, and the last
 // may be partial.
 func (s *Session[R, S]) Run(ctx context.Context, o Observer[R, S]) (summaries []S, err error) {
+	if err := s.openPools(ctx); err != nil {
+		return nil, err
+	}
+	run := s.runCell
+	if s.pools.Journal != nil {
+		run = s.runPooled
+	}
 	for cell, job := range s.Jobs {
-		share := s.Share(cell)
-		todo := share
-		if s.Dir != nil {
-			saved, err := s.journal.Runs(ctx, cell)
-			if err != nil {
-				return summaries, err
-			}
-			todo = share.Without(saved)
-		}
-		summary, err := s.runCell(ctx, o, cell, share, todo)
+		summary, err := run(ctx, o, cell)
 		if err == nil || !job.Empty(summary) {
 			summaries = append(summaries, summary)
 		}
@@ -63,9 +61,18 @@ func (s *Session[R, S]) Run(ctx context.Context, o Observer[R, S]) (summaries []
 // maxPartialRecords is the most records of a cell that are read back for a partial result.
 const maxPartialRecords = 1 << 22
 
-// runCell computes the runs of todo. With a directory it saves them in any order, and makes the
+// runCell computes the runs that are missing. With a directory it saves them in any order, and makes the
 // summary from the journal, so that it is the same however often the work was stopped.
-func (s *Session[R, S]) runCell(ctx context.Context, o Observer[R, S], cell int, share, todo *runset.Set) (S, error) {
+func (s *Session[R, S]) runCell(ctx context.Context, o Observer[R, S], cell int) (none S, _ error) {
+	share := s.Share(cell)
+	todo := share
+	if s.Dir != nil {
+		saved, err := s.journal.Runs(ctx, cell)
+		if err != nil {
+			return none, err
+		}
+		todo = share.Without(saved)
+	}
 	job, request := s.Jobs[cell], Request[R]{Only: todo.Spans()}
 	if o.Begin != nil {
 		request.Progress = o.Begin(cell, todo.Len())

@@ -26,6 +26,7 @@ type Session[R, S any] struct {
 	journal     *journal.Journal[R]
 	writer      *journal.Writer[R]   // nil if the directory is only read
 	checkpoints *journal.Checkpoints // likewise
+	pools       pools
 }
 
 // InMemory starts a session that keeps nothing.
@@ -40,7 +41,10 @@ func Resume[R, S any](ctx context.Context, sweep Sweep[R, S], path string, want 
 func Merge[R, S any](ctx context.Context, sweep Sweep[R, S], path string, want rundir.Manifest, shards []*rundir.Dir) (*Session[R, S], error) {
 	var backends []string
 	for _, shard := range shards {
-		backends = append(backends, shard.Backend)
+		backends, want.SumsOnly = append(backends, shard.Backend), want.SumsOnly && shard.SumsOnly
+	}
+	if err := checkKept(path, want, shards); err != nil {
+		return nil, err
 	}
 	slices.Sort(backends)
 	want.Backend = strings.Join(slices.Compact(backends), ", ")
@@ -108,7 +112,7 @@ func (s *Session[R, S]) Finish(ctx context.Context, outcome error, tables func()
 	if s.writer == nil {
 		return outcome
 	}
-	if err := firstFailure(outcome, s.writer.Close()); err != nil || !s.Outdated {
+	if err := firstFailure(outcome, cmp.Or(s.writer.Close(), s.pools.close())); err != nil || !s.Outdated {
 		return err
 	}
 	var files map[string]func() error
@@ -124,7 +128,7 @@ func (s *Session[R, S]) Finish(ctx context.Context, outcome error, tables func()
 // Close gives the directory up. The runs that were computed stay in it.
 func (s *Session[R, S]) Close() {
 	if s.writer != nil {
-		_ = s.writer.Close() // Finish has reported its error
+		_, _ = s.writer.Close(), s.pools.close() // Finish has reported its error
 	}
 	if s.Dir != nil {
 		s.Dir.Unlock()

@@ -70,6 +70,8 @@ type Sweep[R, S any] struct {
 	Backend string
 	Jobs    []Job[R, S]
 	Shard   runset.Shard
+	// KeepRecords has a directory keep the records of jobs that are Poolers.
+	KeepRecords bool
 }
 
 // Manifest returns what a sweep knows of its manifest. The caller adds what sets the study apart
@@ -78,6 +80,9 @@ func (s Sweep[R, S]) Manifest() rundir.Manifest {
 	m := rundir.Manifest{
 		Backend: s.Backend, Shard: s.Shard,
 		Extent: rundir.Extent{MaxSteps: s.Jobs[0].MaxSteps()}, Study: rundir.Study{Command: s.Command},
+	}
+	if _, ok := s.Jobs[0].(Pooler[R, S]); ok {
+		m.SumsOnly = !s.KeepRecords
 	}
 	for _, job := range s.Jobs {
 		replicas, each := job.Shape()

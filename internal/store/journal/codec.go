@@ -153,12 +153,14 @@ func listCodec(of codec) codec {
 		},
 		func(in *input, v reflect.Value) {
 			n := in.number()
-			if n > int64(len(in.data)) {
+			switch array := v.Kind() == reflect.Array; {
+			case n > int64(len(in.data)), array && n != int64(v.Len()):
 				in.fail()
 				return
+			case !array:
+				v.Grow(int(n))
+				v.SetLen(int(n))
 			}
-			v.Grow(int(n))
-			v.SetLen(int(n))
 			for i := range int(n) {
 				of.get(in, v.Index(i))
 			}

@@ -26,6 +26,8 @@ type Header struct {
 	MaxSteps int64  `json:"max_steps"`
 	Build    string `json:"build"`
 	Backend  string `json:"backend"`
+	// Pooled says that each record holds the sums of many runs, and is filed under a number of its own.
+	Pooled bool `json:"pooled,omitempty"`
 }
 
 type fileHeader struct {

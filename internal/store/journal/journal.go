@@ -19,6 +19,7 @@ import (
 type Journal[R any] struct {
 	dir, study string
 	maxSteps   int64
+	pooled     bool // it consists of the files whose Header says so
 
 	mu     sync.Mutex
 	blocks map[int][]block // by cell
@@ -29,6 +30,7 @@ type segment struct {
 	path     string
 	maxSteps int64
 	codec    codec
+	pooled   bool
 }
 
 // A block is a frame of records of one cell, in rising order of run.
@@ -57,13 +59,22 @@ func filesEnding(dir, extension string) (names []string, err error) {
 
 // Open checks every file of the journal in dir, which need not exist. It changes nothing.
 func Open[R any](ctx context.Context, dir, study string, maxSteps int64) (*Journal[R], error) {
-	j := &Journal[R]{dir: dir, study: study, maxSteps: maxSteps, blocks: map[int][]block{}}
-	names, err := Files(dir)
+	return (&Journal[R]{dir: dir, study: study, maxSteps: maxSteps}).open(ctx)
+}
+
+// OpenPooled is Open for the pooled files in dir, which Open passes over.
+func OpenPooled[R any](ctx context.Context, dir, study string, maxSteps int64) (*Journal[R], error) {
+	return (&Journal[R]{dir: dir, study: study, maxSteps: maxSteps, pooled: true}).open(ctx)
+}
+
+func (j *Journal[R]) open(ctx context.Context) (*Journal[R], error) {
+	j.blocks = map[int][]block{}
+	names, err := Files(j.dir)
 	if err != nil {
 		return nil, err
 	}
 	for _, name := range names {
-		path := filepath.Join(dir, name)
+		path := filepath.Join(j.dir, name)
 		data, err := os.ReadFile(path)
 		if err == nil {
 			err = j.scan(path, data)
@@ -92,7 +103,7 @@ func (j *Journal[R]) scan(path string, data []byte) (err error) {
 			if file, err = j.segment(path, payload); err != nil {
 				return err
 			}
-		case file.maxSteps <= j.maxSteps:
+		case file.pooled == j.pooled && file.maxSteps <= j.maxSteps:
 			in := input{data: payload}
 			cell, first := in.number(), in.number()
 			j.index(int(cell), block{file, first, int64(offset), frameBytes + len(payload)})
@@ -110,11 +121,14 @@ func (j *Journal[R]) segment(path string, header []byte) (*segment, error) {
 	if h.Study != j.study {
 		return nil, fault.Input("%s belongs to another study than the directory's manifest does; move it away, or restore the manifest", path)
 	}
+	if h.Pooled != j.pooled {
+		return &segment{path: path, pooled: h.Pooled}, nil
+	}
 	c, err := newCodec(h.Record, reflect.TypeFor[R]())
 	if err != nil {
 		return nil, fault.Input("cannot read %s, since %w; use gpusim %s, which wrote it, or a later one", path, err, h.Build)
 	}
-	return &segment{path, h.MaxSteps, c}, nil
+	return &segment{path, h.MaxSteps, c, h.Pooled}, nil
 }
 
 func (j *Journal[R]) index(cell int, b block) {

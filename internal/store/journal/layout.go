@@ -39,7 +39,7 @@ func typeName(t reflect.Type) string {
 	}
 	return map[reflect.Kind]string{
 		reflect.Bool: boolType, reflect.String: textType,
-		reflect.Struct: structType, reflect.Pointer: optionalType, reflect.Slice: listType,
+		reflect.Struct: structType, reflect.Pointer: optionalType, reflect.Slice: listType, reflect.Array: listType,
 	}[t.Kind()]
 }
 

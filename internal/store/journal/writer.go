@@ -68,7 +68,7 @@ func (j *Journal[R]) Append(build, backend string) (*Writer[R], error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer[R]{journal: j, own: Header{j.study, j.maxSteps, build, backend}, began: time.Now()}
+	w := &Writer[R]{journal: j, own: Header{j.study, j.maxSteps, build, backend, j.pooled}, began: time.Now()}
 	if w.codec, err = newCodec(l, reflect.TypeFor[R]()); err == nil {
 		w.header, err = json.Marshal(fileHeader{w.own, l})
 	}

@@ -50,6 +50,11 @@ func Journal[R any](ctx context.Context, d *Dir) (*journal.Journal[R], error) {
 	return journal.Open[R](ctx, d.File(JournalDir), d.Study.id(), d.MaxSteps)
 }
 
+// Pools opens the sums that a directory keeps while it is SumsOnly.
+func Pools[P any](ctx context.Context, d *Dir) (*journal.Journal[P], error) {
+	return journal.OpenPooled[P](ctx, d.File(JournalDir), d.Study.id(), d.MaxSteps)
+}
+
 // Intact reports whether the study is complete and none of its files has been deleted.
 func (d *Dir) Intact() bool {
 	for name := range d.Files {

@@ -58,6 +58,9 @@ type Manifest struct {
 	Inputs        map[string]Input `json:"inputs,omitempty"` // by flag
 	// NoTables marks a directory of the package study, which has no arguments beyond its command.
 	NoTables bool `json:"no_tables,omitempty"`
+	// SumsOnly marks a directory that keeps sums over runs, and no records. It then has no RecordsFormat.
+	// Once records have been asked for, a directory keeps them for good.
+	SumsOnly bool `json:"sums_only,omitempty"`
 
 	// Finished is the extent that the tables last had, and Files holds the SHA-256 of each file
 	// of that result. Files is empty while the tables are being replaced.
@@ -196,7 +199,7 @@ func (m *Manifest) check() error {
 		return errors.New("it lacks the study or its arguments")
 	case m.Replicas < 1 || m.Runs < 1 || m.MaxSteps < 0:
 		return errors.New("its counts are out of range")
-	case m.RecordsFormat != table.Parquet && m.RecordsFormat != table.CSV:
+	case !m.SumsOnly && m.RecordsFormat != table.Parquet && m.RecordsFormat != table.CSV:
 		return errors.New("its records_format is not known")
 	case m.Shard.Check() != nil:
 		return errors.New("its shard is out of range")

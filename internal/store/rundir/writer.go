@@ -38,7 +38,7 @@ func Reserved(name string) bool {
 // TableFile returns the name of a table's file, or "" for a table that directories do not keep.
 func (m *Manifest) TableFile(name string) string {
 	switch t, kept := tables[name]; {
-	case !kept:
+	case !kept, t.large && m.SumsOnly:
 		return ""
 	case t.large:
 		return name + "." + string(m.RecordsFormat)
@@ -55,7 +55,7 @@ func Admit(path string, want Manifest) (*Dir, error) {
 	}
 	old, err := Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		want.RecordsFormat = cmp.Or(want.RecordsFormat, table.Parquet)
+		want.settleRecords()
 		return &Dir{path, want}, checkVacant(path)
 	} else if err != nil {
 		return nil, err
@@ -73,7 +73,17 @@ func Admit(path string, want Manifest) (*Dir, error) {
 		return nil, fault.Input("%s holds the results of %v, and these can only grow; give at least that, or choose another {directory}", path, f.DescribeExtent())
 	}
 	want.Finished, want.Files, want.RecordsFormat = old.Finished, old.Files, cmp.Or(want.RecordsFormat, old.RecordsFormat)
+	if want.settleRecords(); old.SumsOnly && !want.SumsOnly {
+		want.Files = nil // its runs are yet to be computed again
+	}
 	return &Dir{path, want}, nil
+}
+
+// settleRecords has a manifest keep records if it names a format for them, and name one if it keeps them.
+func (m *Manifest) settleRecords() {
+	if m.SumsOnly = m.SumsOnly && m.RecordsFormat == ""; !m.SumsOnly {
+		m.RecordsFormat = cmp.Or(m.RecordsFormat, table.Parquet)
+	}
 }
 
 func describe(s runset.Shard) string {
@@ -145,7 +155,7 @@ func (w *Writer) ReadOnly() bool { return w.lock == nil }
 
 // Current reports whether the tables are already those that the manifest asks for.
 func (d *Dir) Current() bool {
-	return d.Intact() && (d.NoTables || d.Files[d.TableFile("records")] != "")
+	return d.Intact() && (d.NoTables || d.SumsOnly || d.Files[d.TableFile("records")] != "")
 }
 
 // Begin saves the manifest, unless there is nothing to do, and the copies of the inputs.

@@ -18,6 +18,7 @@ type Plan struct {
 
 	Replicas int64            // of a census
 	Observe  ensemble.Observe // of relax
+	Waiting  bool             // of evolve
 	Overlaps int              // of recall
 	Exact    bool             // of classes
 }

@@ -42,6 +42,9 @@ var parameters = map[string]parameter{
 	"connectivity": {"connectivity", "$p$"},
 	"fan_in":       {"fan-in", "$k$"},
 	"inhibition":   {"inhibition", "$α$"},
+	"temperature":  {"temperature", "$T$"},
+	"cue":          {"cue", "$m_0$"},
+	InitialDamage:  {"initial damage", "$d_0$"},
 	"gain":         {"gain", "$β$"},
 }
 

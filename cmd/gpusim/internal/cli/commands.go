@@ -6,6 +6,7 @@ import "github.com/spf13/cobra"
 func commands() []func(*app) *cobra.Command {
 	return []func(*app) *cobra.Command{
 		func(a *app) *cobra.Command { return newRelax(a).command() },
+		func(a *app) *cobra.Command { return newEvolve(a).command() },
 		traceCommand,
 		networkCommand,
 		func(a *app) *cobra.Command { return newCensus(a).command() },

@@ -28,7 +28,7 @@ func TestGoldenRecords(t *testing.T) {
 			t.Setenv("GPUSIM_ISA", tier.String())
 			ways[tier.String()] = mustRun(t, command)
 		}
-		if strings.HasPrefix(command, "relax") {
+		if strings.HasPrefix(command, "relax") || strings.HasPrefix(command, "evolve") {
 			ways["reference"] = mustRun(t, command+" --backend reference")
 		}
 		golden, err := os.ReadFile(dir + name + ".csv")

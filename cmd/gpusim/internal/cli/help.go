@@ -98,6 +98,9 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 	if long, _, _ := strings.Cut(unknown.GetSpecifiedShortnames(), "="); cmd.Flags().Lookup(long) != nil {
 		return fmt.Errorf("unknown flag: -%s; did you mean --%[1]s?", long)
 	}
+	if name == "beta" && cmd.Flags().Lookup("temperature") != nil {
+		return fmt.Errorf("%w; give --temperature, which is 1/β, or the --gain of analog neurons", err)
+	}
 	if len(name) == 1 && cmd.Flags().ShorthandLookup(name) != nil {
 		return fmt.Errorf("%w; did you mean -%s?", err, name)
 	}

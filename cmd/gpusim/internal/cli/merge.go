@@ -22,7 +22,7 @@ func mergeCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "merge DIR... --out DIR",
 		Short: "Join the run directories of a study's shards",
-		Long: `Join the finished shards of a relax, census or recall into the run directory that the
+		Long: `Join the finished shards of a relax, evolve, census or recall into the run directory that the
 command would have made without --shard, and print its summary. The shards stay as they are.`,
 		Example:           `  gpusim merge part-0 part-1 part-2 --out study`,
 		Args:              cobra.ArbitraryArgs,

@@ -20,6 +20,9 @@ type cell struct {
 	// gives the start, if one does.
 	runless, from string
 	diluted       bool // --dilution was given
+	perturbed     bool // --temperature or --damage was given, so that runs from one state differ
+	// damage and cue are those of evolve.
+	damage, cue *float64
 	// implied is the law that the given flags select, even beside the user's own matrix.
 	implied network.Couplings
 
@@ -125,6 +128,10 @@ var dynamicsFlags = []modelFlag{
 		choice: func(c *cell, s string) { c.spec.Update = network.Update(s) },
 	},
 	{
+		name: "temperature", usage: "thermal noise T = 1/β, for evolve and trace (default 0)", shown: true,
+		number: func(c *cell, x float64) { c.spec.Temperature = x },
+	},
+	{
 		name: "ties", usage: "what a neuron does at its threshold (ising keeps, binary goes down)", choices: choiceNames(network.Keep, network.Up, network.Down),
 		choice: func(c *cell, s string) { c.spec.Ties = network.Ties(s) },
 		value:  func(c cell) table.Value { return table.Text(string(c.spec.Ties)) },
@@ -158,7 +165,7 @@ func nothingRandom(c cell) string {
 	case !own:
 	case c.runless != "":
 		return "for " + c.runless + " of your own network, where nothing is random"
-	case c.from != "" && !c.spec.Update.IsRandom():
+	case c.from != "" && !c.perturbed && !c.spec.Update.IsRandom():
 		return "for your own network with --" + c.from + ", where nothing is random"
 	}
 	return ""

@@ -75,6 +75,8 @@ func (o *networkOptions) check(c cell) error {
 	}
 	n := c.spec.WithDefaults().N
 	switch path, _ := o.out.path("save"); {
+	case c.spec.Temperature != 0:
+		return fault.Input("--temperature does not change the couplings: leave it out, or follow the ensemble in time with 'gpusim evolve'")
 	case n > matrix.MaxN && path != "":
 		return fault.Input("--save would write %d × %d couplings, which take %s as float64: it stops at %d neurons, so leave it out",
 			n, n, machine.Bytes(8*uint64(n)*uint64(n)), matrix.MaxN)

@@ -33,14 +33,14 @@ draw one figure. No run is repeated. Of an unfinished study it shows what there 
 			return a.report(cmd.Context(), cmd, paths[0])
 		},
 	}
-	section(cmd, "Output", plotFlags(cmd, slices.Concat(chart.Relax.Names(), chart.Census.Names(), chart.Recall.Names())))
+	section(cmd, "Output", plotFlags(cmd, slices.Concat(chart.Relax.Names(), chart.Evolve.Names(), chart.Census.Names(), chart.Recall.Names())))
 	return cmd
 }
 
 func (a *app) report(ctx context.Context, cmd *cobra.Command, path string) error {
 	dir, err := rundir.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return fault.Input("%s is not a run directory, since it has no %s; make one with the --out of relax, census or recall", path, rundir.ManifestFile)
+		return fault.Input("%s is not a run directory, since it has no %s; make one with the --out of relax, evolve, census or recall", path, rundir.ManifestFile)
 	} else if err != nil {
 		return err
 	}

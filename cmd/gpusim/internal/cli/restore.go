@@ -11,7 +11,7 @@ import (
 func (a *app) studyElsewhere(name string) (*studyOptions, error) {
 	build, ok := studyCommands[name]
 	if !ok {
-		return nil, fault.Input("%q is not a command that has shards; choose relax, census or recall", name)
+		return nil, fault.Input("%q is not a command that has shards; choose relax, evolve, census or recall", name)
 	}
 	o := build(a)
 	o.elsewhere, o.cmd.Flags().SortFlags = true, false

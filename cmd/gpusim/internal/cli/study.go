@@ -15,7 +15,7 @@ import (
 
 // studyCommands are the commands that have --out and --shard, and so serve merge, report and submit.
 // A new one needs a runner.Job, a studyOutput and a line here and in commands.go.
-var studyCommands = map[string]func(*app) *studyOptions{"relax": newRelax, "census": newCensus, "recall": newRecall}
+var studyCommands = map[string]func(*app) *studyOptions{"relax": newRelax, "evolve": newEvolve, "census": newCensus, "recall": newRecall}
 
 // studyOptions are what those commands share.
 type studyOptions struct {

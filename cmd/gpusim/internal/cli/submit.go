@@ -31,7 +31,7 @@ func submitCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "submit --shards M [flags] -- COMMAND [flags] --out DIR",
 		Short: "Run a study on a Slurm cluster",
-		Long: `Submit a relax, census or recall as job arrays with one task for each shard, and a job
+		Long: `Submit a relax, evolve, census or recall as job arrays with one task for each shard, and a job
 that merges them into --out. Submitting again runs only the shards that are neither
 finished nor in the queue.`,
 		Example: `  gpusim submit --shards 64 --cpus 8 --time 4:00:00 -- relax -n 48:80:8 --replicas 1e5 --out study

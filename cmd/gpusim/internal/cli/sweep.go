@@ -46,11 +46,11 @@ type setting struct {
 	replaced string // a file that the flag named before text
 }
 
-// addModelFlags defines all the model flags.
-func (a *app) addModelFlags(cmd *cobra.Command) *modelOptions {
+// addModelFlags defines all the model flags, and after them any of the command's own that make cells.
+func (a *app) addModelFlags(cmd *cobra.Command, own ...modelFlag) *modelOptions {
 	m := &modelOptions{app: a, cmd: cmd}
 	section(cmd, "Model (a LIST is numbers and ranges, as in 1,16:64:8,128:1024:x2; each combination is a cell)", func() {
-		for _, f := range modelFlags {
+		for _, f := range slices.Concat(modelFlags, own) {
 			s := &setting{modelFlag: f, text: f.preset}
 			s.define(cmd)
 			s.name, _, _ = strings.Cut(f.name, ",")
@@ -198,7 +198,7 @@ func (m *modelOptions) base() (c cell, err error) {
 // describeStarts tells a cell what the command leaves to chance.
 func (m *modelOptions) describeStarts(c *cell) {
 	flags := m.cmd.Flags()
-	c.diluted = flags.Changed("dilution")
+	c.diluted, c.perturbed = flags.Changed("dilution"), flags.Changed("temperature") || flags.Changed("damage")
 	switch {
 	case m.runless:
 		c.runless = m.cmd.Name()

@@ -33,6 +33,7 @@ var commandLineTerms = map[fault.Term]string{
 	"a relaxation From one state":   "relax --from",
 	"a relaxation that observes the Attractor of many Starts": "'gpusim relax --starts 10000 --observe attractor'",
 	"the package evolve": "'gpusim evolve'",
+	"its records kept":   "--records-format parquet",
 	"a census":           "'gpusim census --attractors'",
 }
 

@@ -34,8 +34,8 @@ and --start select the run that relax records under those numbers.`,
   gpusim trace -n 8 --eta -1 --from +-+-++-- --steps 8 --format csv
   gpusim trace -n 100 --patterns 7 --neuron tanh --gain 4 --normalise --continuous`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			// Under random updates --start also selects the order.
-			random := network.Update(cmd.Flags().Lookup("update").Value.String()).IsRandom()
+			// Under random updates --start also selects the order, and with a temperature the noise.
+			random := network.Update(cmd.Flags().Lookup("update").Value.String()).IsRandom() || cmd.Flags().Changed("temperature")
 			if o.from != nil && cmd.Flags().Changed("start") && !random {
 				return fault.Input("--from and --start both give the initial state; use one of them")
 			}

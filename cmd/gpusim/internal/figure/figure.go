@@ -79,15 +79,16 @@ const (
 	Joined               // Markers joined by a thin line
 	Line
 	Dashed
-	Dots  // a cloud of many small points
-	Bars  // a histogram, filled
-	Steps // a histogram, in outline
-	Band  // the region from Y − Err to Y + Err
-	Level // a dotted horizontal line across the panel at each Y
-	Edge  // a dotted vertical line across the panel at each X
+	Dots    // a cloud of many small points
+	Bars    // a histogram, filled
+	Steps   // a histogram, in outline
+	Band    // the region from Y − Err to Y + Err
+	Level   // a dotted horizontal line across the panel at each Y
+	Edge    // a dotted vertical line across the panel at each X
+	Crosses // exact values, which leave the markers under them in view
 )
 
-var styleNames = [...]string{"markers", "joined", "line", "dashed", "dots", "bars", "steps", "band", "level", "edge"}
+var styleNames = [...]string{"markers", "joined", "line", "dashed", "dots", "bars", "steps", "band", "level", "edge", "crosses"}
 
 // A Point whose X or Y is not finite is left out, and breaks a line.
 type Point struct {

@@ -127,7 +127,7 @@ func (l legend) draw(c draw.Canvas, at vg.Point) {
 		case Joined:
 			f.stroke(e.ink.pen(0.6), f.lines(across)...)
 			f.markers(middle, e.ink)
-		case Markers, Dots, Level, Edge:
+		case Markers, Dots, Level, Edge, Crosses:
 			f.draw(Series{Style: e.style, Points: middle}, e.ink)
 		case Bars:
 			f.Min.Y += 2

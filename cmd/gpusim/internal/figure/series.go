@@ -56,7 +56,7 @@ func (f frame) errorBar(p Point) (low, high vg.Point) {
 
 // layer orders the styles from back to front.
 func (s Style) layer() int {
-	return slices.Index([]Style{Band, Bars, Dots, Steps, Level, Edge, Line, Dashed, Joined, Markers}, s)
+	return slices.Index([]Style{Band, Bars, Dots, Steps, Level, Edge, Line, Dashed, Joined, Markers, Crosses}, s)
 }
 
 func (f frame) draw(s Series, k ink) {
@@ -78,6 +78,13 @@ func (f frame) draw(s Series, k ink) {
 		}
 	case Dashed:
 		f.stroke(k.pen(0.8, 3.5, 2), f.lines(s.Points)...)
+	case Crosses:
+		for _, p := range s.Points {
+			if at := f.at(p.X, p.Y); f.holds(p) {
+				const reach = 2 * markerRadius
+				f.stroke(k.pen(0.7), []vg.Point{polar(at, reach, 0.125), polar(at, reach, 0.625)}, []vg.Point{polar(at, reach, 0.375), polar(at, reach, 0.875)})
+			}
+		}
 	case Dots:
 		f.dots(s.Points, k)
 	case Bars:
