@@ -17,6 +17,8 @@ type Record struct {
 	Values []float64
 	// Last is empty unless the job keeps it. Of analog neurons, those above the tolerance count as firing.
 	Last network.State
+	// Outputs comes with the Last of analog neurons, and holds their values.
+	Outputs []float64
 }
 
 // Summary holds a job's means against time.

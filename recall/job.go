@@ -39,6 +39,8 @@ type Job struct {
 	Threshold float64
 	// MaxSteps is as in ensemble.Job.
 	MaxSteps int64
+	// KeepAttractor puts the Attractor and Outputs of each cycle in its record.
+	KeepAttractor bool
 }
 
 // Mixture is the Pattern of a run whose target is a mixture.
@@ -71,6 +73,10 @@ type Record struct {
 	// Gammas describes the target's stabilities in this network, and Predicted follows from them.
 	Gammas    network.Gammas
 	Predicted Prediction
+
+	// Attractor and Outputs are as in ensemble.Observed, and empty unless the job keeps them.
+	Attractor network.State
+	Outputs   network.Outputs
 }
 
 // Prediction is what the theory makes of a distribution of stabilities. It is made for parallel

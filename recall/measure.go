@@ -142,11 +142,15 @@ func (p *measurer) measureTwoStates(ctx context.Context, s *subject, records []R
 // blank returns a run's record without what the measurer measures.
 func (p *measurer) blank(run ensemble.Record, t *target) Record {
 	level, start, number := p.split(run.Start)
-	return Record{
+	r := Record{
 		Replica: run.Replica, Start: start, Pattern: p.pattern(number), M0: p.overlap(p.flips[level]),
 		Transient: run.Transient, Period: run.Period, Censored: run.Censored,
 		Gammas: t.gammas, Predicted: t.predicted[level],
 	}
+	if p.KeepAttractor && !run.Censored {
+		r.Attractor, r.Outputs = run.Observed.Attractor, run.Observed.Outputs
+	}
+	return r
 }
 
 // targetLap is a lap whose distances are from a target, part of the way round.

@@ -151,12 +151,13 @@ type CourseRecord struct {
 	Replica, Start int64
 	Values         []float64
 	Last           network.State
+	Outputs        []float64
 }
 
 // CourseRecord returns what a record of a course task holds.
 func (t *Task) CourseRecord(r ensemble.Record) CourseRecord {
 	course := family.CourseOf(r.Observed)
-	record := CourseRecord{Replica: r.Replica, Start: r.Start, Values: course.Values}
+	record := CourseRecord{Replica: r.Replica, Start: r.Start, Values: course.Values, Outputs: course.Outputs}
 	if course.Last != nil {
 		record.Last = network.StateOf(t.Model.N, course.Last)
 	}
@@ -211,7 +212,9 @@ func (t *Task) recordWeight() int64 {
 		return 1
 	}
 	words := len(s.Reported) * len(s.Columns)
-	if s.KeepLast {
+	if s.KeepLast && t.Spec.Neuron.IsAnalog() {
+		words += t.Model.N
+	} else if s.KeepLast {
 		words += state.Words(t.Model.N)
 	}
 	return int64(1 + words/8)
@@ -227,7 +230,7 @@ func courseDifference(a, b *family.Course) string {
 			return differ(fmt.Sprintf("value %d of the course", k), v, w)
 		}
 	}
-	if !slices.Equal(a.Last, b.Last) {
+	if !slices.Equal(a.Last, b.Last) || !slices.Equal(a.Outputs, b.Outputs) {
 		return "the last state differs"
 	}
 	return ""

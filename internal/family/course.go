@@ -50,6 +50,8 @@ type Course struct {
 	Values []float64
 	// Last is nil unless the schedule keeps it.
 	Last state.Bits
+	// Outputs comes with the Last of analog neurons, and holds their values.
+	Outputs []float64
 }
 
 // A Recorder makes courses, for one goroutine.

@@ -46,10 +46,11 @@ func (p *Pool) key() (_ int64, censored bool) {
 }
 
 // A pool is saved after a quarter of the work's age, within these bounds. So their number grows at
-// first as the logarithm of the time, and a process that is killed loses at most a fifth of its work.
+// first as the logarithm of the time, and a process that is killed loses at most a fifth of its work,
+// and less than a minute.
 const (
 	leastPoolTime = 250 * time.Millisecond
-	mostPoolTime  = 5 * time.Minute
+	mostPoolTime  = 45 * time.Second
 )
 
 // saveRegularly calls save from a goroutine of its own, until it fails or stop is called. Stop calls

@@ -110,7 +110,7 @@ func (f *fixedSteps) follow(replica, start int64) (*family.Course, error) {
 		f.meter.Add(1)
 	}
 	if schedule.KeepLast {
-		course.Last = Signs(f.orbit.now[:n], f.f.Tolerance())
+		course.Last, course.Outputs = Signs(f.orbit.now[:n], f.f.Tolerance()), slices.Clone(f.orbit.now[:n])
 	}
 	return course, f.ctx.Err()
 }

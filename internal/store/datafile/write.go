@@ -90,10 +90,15 @@ func eachRow(ctx context.Context, m Couplings, visit func(i int, row []float64) 
 	return nil
 }
 
-func encodeNPY(ctx context.Context, w *bufio.Writer, m Couplings, _ []string) error {
+// npyHeaderOf returns all that precedes the rows of an array. Its length is fixed.
+func npyHeaderOf(dtype string, rows int64, columns int) []byte {
 	const length = 128 - len(npyMagic) - 4 // the data must start at a multiple of 64
-	header := fmt.Sprintf("{'descr': '<f8', 'fortran_order': False, 'shape': (%d, %[1]d), }", m.Len())
-	fmt.Fprintf(w, "%s\x01\x00%c\x00%-*s\n", npyMagic, length, length-1, header)
+	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%d, %d), }", dtype, rows, columns)
+	return fmt.Appendf(nil, "%s\x01\x00%c\x00%-*s\n", npyMagic, length, length-1, header)
+}
+
+func encodeNPY(ctx context.Context, w *bufio.Writer, m Couplings, _ []string) error {
+	_, _ = w.Write(npyHeaderOf("<f8", int64(m.Len()), m.Len()))
 	var data []byte
 	return eachRow(ctx, m, func(_ int, row []float64) error {
 		data = data[:0]

@@ -109,6 +109,12 @@ func (f *File) Write(p []byte) (int, error) {
 	return n, f.describe(err)
 }
 
+// WriteAt overwrites some of what was written. The file must not be a stream.
+func (f *File) WriteAt(p []byte, offset int64) (int, error) {
+	n, err := f.file.WriteAt(p, offset)
+	return n, f.describe(err)
+}
+
 // Commit makes what was written the contents of the path.
 func (f *File) Commit() error {
 	if f.IsStream() {

@@ -71,6 +71,7 @@ each cell at each reported step. No cycle is sought, so any size and any tempera
 	o.execution = addExecutionFlags(cmd)
 	o.out = a.addOutputFlags(cmd, func() {
 		fileFlag(cmd, new(string), "records", "write one row per run and reported step to a .csv, .parquet or .json file, or - for stdout")
+		statesFlag(cmd, "the state after the last step")
 	}, plotFlags(cmd, chart.Evolve.Names()))
 	o.cmd, o.dir, o.checkFlags, o.prepare = cmd, addDirectoryFlags(o.out), o.readSteps, o.prepareJobs
 	cmd.Flags().Lookup("records-format").Usage = "keep each run's records in --out too, and not only their sums: parquet or csv"
@@ -94,7 +95,7 @@ func (o *evolveOptions) readSteps() error {
 // jobOf returns the work of one cell.
 func (o *evolveOptions) jobOf(c cell) evolve.Job {
 	job := o.job
-	job.Spec, job.Damage, job.Cue = c.spec, c.damage, c.cue
+	job.Spec, job.Damage, job.Cue, job.KeepLast = c.spec, c.damage, c.cue, o.wantsStates()
 	job.Replicas = cmp.Or(job.Replicas, c.usualReplicas(defaultReplicas))
 	if len(job.Names()) == 0 {
 		if job.Observe = ensemble.Flips | ensemble.Activity | ensemble.Overlap; !inhibited(c) {
@@ -110,14 +111,14 @@ func (o *evolveOptions) prepareJobs(ctx context.Context, s sweep) (preparedStudy
 		return nil, err
 	}
 	jobs := runner.Evolve(backend, jobsOf(s, o.jobOf))
-	jobs.KeepRecords = o.cmd.Flags().Changed("records")
+	jobs.KeepRecords = o.cmd.Flags().Changed("records") || o.wantsStates()
 	if err := checkJobs(ctx, &o.studyOptions, s, &jobs); err != nil {
 		return nil, err
 	}
-	return &studyRun[evolve.Record, evolve.Summary, []chart.Evolved]{
+	return withStates(&studyRun[evolve.Record, evolve.Summary, []chart.Evolved]{
 		studyOptions: &o.studyOptions, sweep: s, jobs: jobs, settings: o.settings(s),
 		output: &evolveOutput{options: o, sweep: s}, charts: chart.Evolve, plan: o.plan(s),
-	}, nil
+	}, lastOfEvolve)
 }
 
 // settings leaves the damage and the cue to the cells.

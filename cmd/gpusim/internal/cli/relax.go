@@ -47,6 +47,7 @@ transients and periods of each cell. A sweep over -n also fits their growth.`,
 	o.execution = addExecutionFlags(cmd)
 	o.out = a.addOutputFlags(cmd, func() {
 		fileFlag(cmd, new(string), "records", "write one row per run to a .csv, .parquet or .json file, or - for stdout")
+		statesFlag(cmd, "the least state of each cycle")
 		fileFlag(cmd, new(string), "fits", "write the fits of a sweep over -n to such a file")
 	}, plotFlags(cmd, chart.Relax.Names()))
 	o.cmd, o.dir, o.prepare = cmd, addDirectoryFlags(o.out), o.prepareJobs
@@ -72,7 +73,13 @@ func (o *relaxOptions) prepareJobs(ctx context.Context, s sweep) (preparedStudy,
 	if err != nil {
 		return nil, err
 	}
-	jobs := runner.Relax(backend, jobsOf(s, o.jobOf))
+	jobs := runner.Relax(backend, jobsOf(s, func(c cell) ensemble.Job {
+		job := o.jobOf(c)
+		if o.wantsStates() { // which adds no column, and leaves the study the same
+			job.Observe |= ensemble.Attractor
+		}
+		return job
+	}))
 	if err := checkJobs(ctx, &o.studyOptions, s, &jobs); err != nil {
 		return nil, err
 	}
@@ -80,10 +87,10 @@ func (o *relaxOptions) prepareJobs(ctx context.Context, s sweep) (preparedStudy,
 		return nil, fault.Input("--fits needs a sweep over the size; give -n a list or a range, as in -n 16:64:8")
 	}
 	o.adviseOnAperiodic(s)
-	return &studyRun[ensemble.Record, ensemble.Summary, []chart.Relaxed]{
+	return withStates(&studyRun[ensemble.Record, ensemble.Summary, []chart.Relaxed]{
 		studyOptions: &o.studyOptions, sweep: s, jobs: jobs, settings: o.settings(s),
 		output: &relaxOutput{options: o, sweep: s}, charts: chart.Relax, plan: o.plan(s),
-	}, nil
+	}, lastOfRelax)
 }
 
 func (o *relaxOptions) settings(s sweep) map[string]string {
