@@ -15,8 +15,10 @@ func (*Finder) Name() string { return "search" }
 
 // Code implements checkpoint.Part. Nothing in it depends on the limit on steps or on the tuning.
 func (f *Finder) Code(c *checkpoint.Codec) {
+	mirror := f.space.Mirror
 	c.Count(&f.stage, &f.since, &f.now, &f.anchorAt, &f.patience, &f.distance, &f.from, &f.at)
-	c.Bool(&f.marked, &f.negated)
+	c.Bool(&f.marked, &f.negated, &mirror)
+	c.Require(mirror == f.space.Mirror) // which decides the hashes
 	c.State(f.a, f.b)
 	if !c.Reading() {
 		f.write(c)
