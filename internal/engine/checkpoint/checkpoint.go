@@ -11,8 +11,8 @@
 //		if saver.Due() { saver.Save(run, progress) }
 //	}
 //
-// A Set holds checkpoints in memory, and the package journal keeps it on disk. docs/runs.md gives the
-// format of each part, which is a promise: a part whose meaning changes needs a new name.
+// A Set holds checkpoints in memory, and the package journal keeps it on disk. docs/formats.md lists the
+// parts, whose formats are a promise: a part whose meaning changes needs a new name.
 package checkpoint
 
 import (

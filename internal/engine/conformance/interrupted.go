@@ -33,12 +33,10 @@ func Interrupted(t *testing.T, job ensemble.Job, want []ensemble.Record, raise b
 	t.Helper()
 	random, starts := rand.New(rand.NewPCG(1, 2)), max(job.Starts, 1)
 	done, resumed, points := map[int64]bool{}, map[string]bool{}, map[int64][]byte{}
-	turns := 0
 	for turn := 0; len(done) < len(want); turn++ {
 		if turn == allowed {
 			t.Fatalf("%d of %d runs have ended after %d shifts", len(done), len(want), turn)
 		}
-		turns++
 		var todo runset.Set
 		for run := range int64(len(want)) {
 			if done[run] {
@@ -76,11 +74,10 @@ func Interrupted(t *testing.T, job ensemble.Job, want []ensemble.Record, raise b
 			points, _ = set.Snapshot()
 		}
 	}
-	t.Log(turns, resumed)
 	return resumed
 }
 
-// listParts reads a checkpoint as docs/runs.md describes it.
+// listParts reads a checkpoint as docs/formats.md describes it.
 func listParts(point []byte, names map[string]bool) {
 	for len(point) > 0 {
 		name, words := string(bytes.TrimRight(point[:16], "\x00")), binary.LittleEndian.Uint64(point[16:])
