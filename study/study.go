@@ -72,6 +72,8 @@ type Options[R any] struct {
 	// Progress, if set, is told of each number of newly computed runs. A census reports fractions
 	// of a large network. Calls may be concurrent.
 	Progress func(cell int, runs float64)
+	// Work, if set, is told of the work inside long runs, as in ensemble.Options.
+	Work func(cell int, work ensemble.Work)
 }
 
 // Run computes the runs that the directory dir lacks, and makes it if need be. With an empty dir
@@ -188,10 +190,14 @@ func (s *Study[R, S]) match(dir *rundir.Dir) (rundir.Manifest, error) {
 func (s *Study[R, S]) runSession(ctx context.Context, session *runner.Session[R, S], options Options[R]) ([]S, error) {
 	defer session.Close()
 	observer := runner.Observer[R, S]{Records: options.Records, Locate: s.locate}
-	if options.Progress != nil {
-		observer.Begin = func(cell int, _ int64) runner.Progress {
-			return runner.Progress{Runs: func(runs float64) { options.Progress(cell, runs) }}
+	observer.Begin = func(cell int, _ int64) (p runner.Progress) {
+		if options.Progress != nil {
+			p.Runs = func(runs float64) { options.Progress(cell, runs) }
 		}
+		if options.Work != nil {
+			p.Work = func(work ensemble.Work) { options.Work(cell, work) }
+		}
+		return p
 	}
 	summaries, err := session.Run(ctx, observer)
 	return summaries, session.Finish(ctx, err, nil)

@@ -141,7 +141,9 @@ func (s *Session[R, S]) computeMissing(ctx context.Context, cell int, request Re
 		keeper.Abandon()
 		return s.rejectGPURecords(err)
 	}
-	return firstFailure(err, cmp.Or(s.writer.Flush(), keeper.Close()))
+	err = firstFailure(err, cmp.Or(s.writer.Flush(), keeper.Close()))
+	s.PartWay = keeper.Holds()
+	return err
 }
 
 func shardsLack(cell int, missing int64) error {

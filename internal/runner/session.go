@@ -20,6 +20,8 @@ type Session[R, S any] struct {
 	Outdated bool
 	// Computed and Reused count the runs that Run has saved, and those that it found saved.
 	Computed, Reused int64
+	// PartWay says that the directory has checkpoints of the runs at which Run stopped.
+	PartWay bool
 
 	// incomplete, if set, refuses to compute the runs that a cell lacks.
 	incomplete  func(cell int, missing int64) error

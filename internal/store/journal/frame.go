@@ -3,7 +3,7 @@
 // A journal is a directory of files that are only ever appended to, each by the process that made
 // it. A crash can therefore spoil no more than the end of one file, which readers pass over. Records
 // do not depend on who computed them, so journals are joined by copying files, and a deleted file
-// only means that its runs are missing. Beside them lie the checkpoints of unfinished runs. docs/runs.md
+// only means that its runs are missing. Beside them lie the checkpoints of unfinished runs. docs/formats.md
 // gives the format.
 package journal
 

@@ -92,6 +92,9 @@ func (k *Keeper) write() error {
 	return k.files.replace(k.header, k.cell, points)
 }
 
+// Holds reports, after Close, whether the file has any checkpoint.
+func (k *Keeper) Holds() bool { return k.held > 0 }
+
 // Abandon ends the keeping, and leaves the file as it is.
 func (k *Keeper) Abandon() {
 	close(k.quit)

@@ -1,6 +1,6 @@
 // Package rundir keeps run directories: a manifest that says what the study is, copies of its
 // input files, the journal of its finished runs, and the tables that are made from that.
-// docs/runs.md gives the format.
+// docs/formats.md gives the format.
 package rundir
 
 import (

@@ -134,13 +134,15 @@ func (d *runDirectory) tables(print func(*output) error) (commits map[string]fun
 }
 
 // describeOutcome says what is kept after work that had the given outcome, and returns the error to report.
-func (d *runDirectory) describeOutcome(outcome error, computed, reused int64) error {
+func (d *runDirectory) describeOutcome(outcome error, computed, reused int64, partWay bool) error {
 	switch interrupted := errors.Is(outcome, context.Canceled); {
 	case !d.keeps():
 		if outcome == nil && d.shard != runset.Whole {
 			d.out.notef("these are the results of shard %v alone; to merge shards, give each an --out", d.shard)
 		}
 	case d.reporting(), errors.Is(outcome, fault.ErrInput), outcome == nil && d.pending == nil:
+	case interrupted && computed == 0 && partWay:
+		d.out.notef("the unfinished runs are saved part way in %s, and the same command resumes", d.path)
 	case interrupted && computed == 0:
 		d.out.notef("no new run had finished, so %s holds no more than before", d.path)
 	case interrupted:

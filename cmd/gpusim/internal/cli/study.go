@@ -137,7 +137,9 @@ func (r *studyRun[R, S, C]) run(ctx context.Context) error {
 		return err
 	}
 	defer session.Close()
-	r.dir.attach(session.Dir, session.Outdated)
+	if r.dir.attach(session.Dir, session.Outdated); session.Outdated {
+		r.noteUnsavedWork(r.sweep)
+	}
 	defer r.dir.discardTables()
 	if err := figures.open(); err != nil {
 		return err
@@ -207,5 +209,5 @@ func countRuns(bar *progress, s sweep) func(int, int64) runner.Progress {
 // finish ends the session with the outcome of its cells, and tells the user what is kept.
 func (r *studyRun[R, S, C]) finish(ctx context.Context, session *runner.Session[R, S], outcome error) error {
 	err := session.Finish(ctx, outcome, func() (map[string]func() error, error) { return r.dir.tables(r.output.printSummary) })
-	return r.dir.describeOutcome(err, session.Computed, session.Reused)
+	return r.dir.describeOutcome(err, session.Computed, session.Reused, session.PartWay)
 }

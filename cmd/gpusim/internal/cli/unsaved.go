@@ -14,7 +14,7 @@ const (
 
 // noteUnsavedWork says, before a study with --out begins, what long work in it has no checkpoints.
 func (o *studyOptions) noteUnsavedWork(s sweep) {
-	if !o.dir.keeps() || o.elsewhere {
+	if o.elsewhere {
 		return
 	}
 	if slices.ContainsFunc(s.cells, trainsLong) {
