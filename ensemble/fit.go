@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -27,6 +28,9 @@ type Fit struct {
 	ChiSquare float64
 	// Points counts the samples used: those with a positive, finite mean.
 	Points int
+	// Failed says that the law does not describe the means: if it held, a χ² this large would come
+	// less than once in a thousand. For this test, an error of zero counts as the least of the others.
+	Failed bool
 }
 
 // FitExponential fits mean = Prefactor·e^(Exponent·N).
@@ -52,35 +56,62 @@ func fitLogarithms(samples []Sample, abscissa func(n float64) float64) Fit {
 	if len(x) < 2 || slices.Min(x) == slices.Max(x) {
 		return fit
 	}
-	if !weighted {
-		weights = slices.Repeat([]float64{1}, len(x))
-	}
 	// Measured from the first point, a constant series has a slope of exactly zero.
 	origin := y[0]
 	for i := range y {
 		y[i] -= origin
 	}
-	meanX, meanY := stat.Mean(x, weights), stat.Mean(y, weights)
-	var sxx, sxy, residuals float64
-	for i, w := range weights {
-		sxx += w * (x[i] - meanX) * (x[i] - meanX)
-		sxy += w * (x[i] - meanX) * (y[i] - meanY)
+	fit.Failed = isCurved(x, y, weights)
+	if !weighted {
+		weights = slices.Repeat([]float64{1}, len(x))
 	}
-	slope := sxy / sxx
-	for i, w := range weights {
-		r := y[i] - meanY - slope*(x[i]-meanX)
-		residuals += w * r * r
-	}
+	l := fitLine(x, y, weights)
 	variance := nan // of a point of weight 1
 	if len(x) > 2 {
-		variance = residuals / float64(len(x)-2)
+		variance = l.residuals / float64(len(x)-2)
 	}
 	if weighted {
 		if fit.ChiSquare = variance; !(variance > 1) {
 			variance = 1
 		}
 	}
-	fit.Exponent = Estimate{slope, math.Sqrt(variance / sxx)}
-	fit.Prefactor = math.Exp(origin + meanY - slope*meanX)
+	fit.Exponent = Estimate{l.slope, math.Sqrt(variance / l.sxx)}
+	fit.Prefactor = math.Exp(origin + l.meanY - l.slope*l.meanX)
 	return fit
+}
+
+// A line is a weighted least-squares fit, which goes through the means.
+type line struct{ meanX, meanY, slope, sxx, residuals float64 }
+
+func fitLine(x, y, weights []float64) line {
+	l := line{meanX: stat.Mean(x, weights), meanY: stat.Mean(y, weights)}
+	var sxy float64
+	for i, w := range weights {
+		l.sxx += w * (x[i] - l.meanX) * (x[i] - l.meanX)
+		sxy += w * (x[i] - l.meanX) * (y[i] - l.meanY)
+	}
+	l.slope = sxy / l.sxx
+	for i, w := range weights {
+		r := y[i] - l.meanY - l.slope*(x[i]-l.meanX)
+		l.residuals += w * r * r
+	}
+	return l
+}
+
+// isCurved is the test of Fit.Failed. Points whose errors are unknown pass it.
+func isCurved(x, y, weights []float64) bool {
+	const significance = 1e-3
+	weights, heaviest := slices.Clone(weights), 0.0
+	for _, w := range weights {
+		if !math.IsInf(w, 1) {
+			heaviest = max(heaviest, w)
+		}
+	}
+	if len(x) < 3 || !(heaviest > 0) {
+		return false
+	}
+	for i, w := range weights {
+		weights[i] = min(w, heaviest)
+	}
+	return mathext.GammaIncRegComp(float64(len(x)-2)/2, fitLine(x, y, weights).residuals/2) < significance
 }

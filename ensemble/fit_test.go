@@ -65,3 +65,27 @@ func TestFitsOfFewPoints(t *testing.T) {
 		t.Errorf("a constant gives %+v", fit)
 	}
 }
+
+func TestAFitFailsWhereItsLawDoesNotHold(t *testing.T) {
+	samples := func(se float64, means ...float64) (all []ensemble.Sample) {
+		for i, mean := range means {
+			all = append(all, ensemble.Sample{N: 16 << i, Estimate: ensemble.Estimate{Mean: mean, SE: se * mean}})
+		}
+		return all
+	}
+	// With one degree of freedom, χ² passes 10.83 once in a thousand. Here it is (2/3)(d/se)².
+	bent := func(chi2 float64) []ensemble.Sample { return samples(0.01, 1, math.Exp(0.01*math.Sqrt(1.5*chi2)), 1) }
+	settled := samples(0.003, 1.87, 1.97, 2, 2)
+	settled[3].SE = 0
+	for name, c := range map[string]struct {
+		samples []ensemble.Sample
+		failed  bool
+	}{
+		"just within": {bent(10.7), false}, "just beyond": {bent(11), true}, "settled": {settled, true},
+		"two points": {samples(0.01, 1, 9), false}, "constant": {samples(0, 2, 2, 2), false}, "no errors": {samples(math.NaN(), 1, 9, 1), false},
+	} {
+		if fit := ensemble.FitPowerLaw(c.samples); fit.Failed != c.failed {
+			t.Errorf("%s: got %+v", name, fit)
+		}
+	}
+}

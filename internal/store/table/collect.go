@@ -1,11 +1,9 @@
 package table
 
-import "strings"
-
-// NewCollector starts a table that is kept as text. Closing it passes the header and
+// NewCollector starts a table that is kept as text. Closing it passes the columns' groups and titles, and
 // at most the given number of rows to done, as an aligned table would show them,
 // with the number of rows that were left out.
-func NewCollector(columns []Column, most int, done func(header []string, rows [][]string, omitted int)) *Writer {
+func NewCollector(columns []Column, most int, done func(groups, titles []string, rows [][]string, omitted int)) *Writer {
 	return &Writer{columns: columns, encoder: &collector{columns: shownColumns(columns), most: most, done: done}}
 }
 
@@ -13,7 +11,7 @@ type collector struct {
 	columns       []shownColumn
 	rows          [][]string
 	most, omitted int
-	done          func([]string, [][]string, int)
+	done          func(groups, titles []string, rows [][]string, omitted int)
 }
 
 func (c *collector) write(row []Value) error {
@@ -31,10 +29,10 @@ func (c *collector) write(row []Value) error {
 }
 
 func (c *collector) close() error {
-	var header []string
+	var groups, titles []string
 	for _, column := range c.columns {
-		header = append(header, strings.TrimPrefix(column.Group+": "+column.Title, ": "))
+		groups, titles = append(groups, column.Group), append(titles, column.Title)
 	}
-	c.done(header, c.rows, c.omitted)
+	c.done(groups, titles, c.rows, c.omitted)
 	return nil
 }

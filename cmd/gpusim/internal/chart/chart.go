@@ -3,6 +3,7 @@ package chart
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/figure"
 	"github.com/gpusim/gpusim/ensemble"
@@ -20,6 +21,7 @@ type Plan struct {
 	Observe  ensemble.Observe // of relax
 	Waiting  bool             // of evolve
 	Overlaps int              // of recall
+	Shape    [2]int           // of recall: the rows and columns of its pictures, if the patterns are any
 	Exact    bool             // of classes
 }
 
@@ -55,7 +57,7 @@ var (
 // Draw returns the figure.
 func (c Chart[R]) Draw(p Plan, results R) figure.Figure {
 	f := c.draw(p, results)
-	f.Name, f.Note = c.Name, p.Note
+	f.Name, f.Note = c.Name, strings.TrimPrefix(f.Note+", "+p.Note, ", ")
 	return f
 }
 

@@ -13,6 +13,7 @@ type Recalled struct {
 	Cell
 	recall.Summary
 	Stabilities []recall.GammaBin
+	Examples    []Example
 }
 
 // StabilitiesFigure names the figure that needs Recalled.Stabilities.
@@ -20,6 +21,8 @@ const StabilitiesFigure = "gammas"
 
 // Recall is the figures of recall.
 var Recall = Set[[]Recalled]{
+	{Name: PicturesFigure, draw: pictures, minor: aSweep.holds,
+		needs: need{"patterns that are pictures, as with --shape", func(p Plan) bool { return p.Shape != [2]int{} }}},
 	{Name: "recall", draw: recallCurves, minor: func(p Plan) bool { return p.Overlaps == 1 && aSweep.holds(p) }},
 	{Name: "retrieval", needs: aSweep, draw: retrieval},
 	{Name: "edges", draw: domainEdges, needs: need{"a sweep, and more than one --overlap", func(p Plan) bool { return p.Overlaps > 1 && aSweep.holds(p) }}},

@@ -59,6 +59,28 @@ func (l length) mean(r Relaxed) figure.Point { return estimate(l.of(r).Estimate,
 
 func (l length) counts(r Relaxed) []count { return l.of(r).Histogram }
 
+// constant says so if all runs have the same length, and otherwise returns "".
+func (l length) constant(results []Relaxed) string {
+	if len(results) == 0 || slices.ContainsFunc(results, func(r Relaxed) bool {
+		return censored(r) || l.of(r).Mean != float64(l.of(r).Max) || l.of(r).Max != l.of(results[0]).Max
+	}) {
+		return ""
+	}
+	return fmt.Sprintf("every run has the %s %d", l.name, l.of(results[0]).Max)
+}
+
+// tailless says so if the lengths are too short to have a tail, and otherwise returns "".
+func (l length) tailless(results []Relaxed) string {
+	var longest int64
+	for _, r := range results {
+		longest = max(longest, l.of(r).Max)
+	}
+	if len(results) == 0 || longest > 4 || slices.ContainsFunc(results, censored) {
+		return ""
+	}
+	return fmt.Sprintf("no run has a %s above %d", l.name, longest)
+}
+
 func censored(r Relaxed) bool { return r.Censored > 0 }
 
 // withCensoring adds a panel that shows where runs were censored, since a cell with no others has no point.
@@ -79,7 +101,8 @@ func growth(p Plan, results []Relaxed) figure.Figure {
 	f := figure.Figure{
 		Title: "Growth of transients and periods with the size",
 		Caption: errorCaption + " From three sizes on, a dashed line is the exponential or the power law, whichever fits better." +
-			" It leaves out cells with censored runs, and the error of its last digits is in brackets.",
+			" It leaves out cells with censored runs, and the error of its last digits is in brackets." +
+			" A law fails if its χ² would come by chance less than once in a thousand; the other law is then no better.",
 	}
 	for _, l := range bothLengths {
 		panel := figure.Panel{X: p.axis(size), Y: figure.Axis{Label: "mean " + l.name, Log: true}}
@@ -105,13 +128,29 @@ func fitGrowth(results []Relaxed, l length, x figure.Axis) (string, []figure.Poi
 		return "", nil
 	}
 	law := func(n float64) float64 { return fit.Prefactor * math.Pow(n, fit.Exponent.Mean) }
-	// Without errors there is no χ², but the closer fit still has the surer exponent.
-	sureness := func(f ensemble.Fit) float64 { return math.Abs(f.Exponent.Mean) / f.Exponent.SE }
-	if other := ensemble.FitExponential(samples); other.ChiSquare < fit.ChiSquare || math.IsNaN(fit.ChiSquare) && sureness(other) > sureness(fit) {
+	if other := ensemble.FitExponential(samples); better(other, fit) {
 		fit, format = other, "$e^{%sN}$"
 		law = func(n float64) float64 { return fit.Prefactor * math.Exp(fit.Exponent.Mean*n) }
 	}
-	return fmt.Sprintf(format, withError(fit.Exponent)), figure.Curve(x, float64(samples[0].N), float64(samples[len(samples)-1].N), law)
+	label := fmt.Sprintf(format, withError(fit.Exponent))
+	if fit.Failed {
+		label = fmt.Sprintf(format, figure.Number(fit.Exponent.Mean, 2)) + " fails"
+		if !math.IsNaN(fit.ChiSquare) {
+			label += ", $χ^2$/dof = " + figure.Number(fit.ChiSquare, 2)
+		}
+	}
+	return label, figure.Curve(x, float64(samples[0].N), float64(samples[len(samples)-1].N), law)
+}
+
+// better compares two fits of the same points.
+func better(a, b ensemble.Fit) bool {
+	switch {
+	case a.Failed != b.Failed:
+		return b.Failed
+	case math.IsNaN(b.ChiSquare): // without errors there is no χ², but the closer fit still has the surer exponent
+		return math.Abs(a.Exponent.Mean)/a.Exponent.SE > math.Abs(b.Exponent.Mean)/b.Exponent.SE
+	}
+	return a.ChiSquare < b.ChiSquare
 }
 
 // withError writes 0.1283 ± 0.0031 as 0.128(3), and keeps two digits of an error that begins with 1.
@@ -193,13 +232,16 @@ func distributions(_ Plan, all []Relaxed) figure.Figure {
 	f := figure.Figure{Title: "Distributions of transients and periods", Caption: "Of the runs that were not censored." + sampled(len(results), len(all))}
 	for _, l := range bothLengths {
 		if len(results) <= fewCells {
-			f.Panels = append(f.Panels, histograms(results, l.name, "runs", l.counts))
+			panel := histograms(results, l.name, "runs", l.counts)
+			panel.Constant = l.constant(results)
+			f.Panels = append(f.Panels, panel)
 		}
 	}
 	for _, l := range bothLengths {
 		panel := figure.Panel{
 			X: figure.Axis{Label: l.name, Log: true, Whole: true}, Y: figure.Axis{Label: "share at least as long", Log: true, Most: 1},
-			Series: perCell(results, figure.Line, func(r Relaxed) []figure.Point { return survival(l.counts(r)) }),
+			Series:   perCell(results, figure.Line, func(r Relaxed) []figure.Point { return survival(l.counts(r)) }),
+			Constant: l.tailless(results),
 		}
 		for i, r := range results {
 			if points := panel.Series[i].Points; censored(r) && len(points) > 0 {

@@ -16,17 +16,17 @@ var Trace = Set[[]*Trajectory]{
 		return figure.Figure{Title: "States", Caption: rasterCaption, Panels: rasters(p, ts)}
 	}},
 	{Name: "activity", draw: func(_ Plan, ts []*Trajectory) figure.Figure {
-		return figure.Figure{Title: "Activity", Panels: []figure.Panel{activitySeries(ts)}}
+		return figure.Figure{Title: "Activity", Panels: headed(ts, activitySeries(ts))}
 	}},
 	{Name: "overlaps", draw: func(_ Plan, ts []*Trajectory) figure.Figure {
-		return figure.Figure{Title: "Overlaps", Panels: overlapPanels(ts)}
+		return figure.Figure{Title: "Overlaps", Panels: headed(ts, overlapPanels(ts)...)}
 	}},
 	{Name: "return-map", draw: returnMap},
 	{Name: "rates", draw: firingRates},
 	{Name: "yy", needs: sparse, draw: activationPlane},
 }
 
-const rasterCaption = "A firing neuron is dark."
+const rasterCaption = "A firing neuron is dark. A dotted upright line marks the step at which a cycle begins."
 
 // mostNames is the most neurons whose names fit beside a raster.
 const mostNames = 12
@@ -34,7 +34,10 @@ const mostNames = 12
 func rasters(p Plan, ts []*Trajectory) []figure.Panel {
 	return mapped(ts, func(t *Trajectory) figure.Panel {
 		panel := figure.Panel{Shape: figure.Wide, X: t.timeAxis(len(t.raster)), Y: figure.Axis{Label: "neuron", Whole: true}, Raster: &figure.Raster{Width: t.interval, Values: t.raster}}
-		notes := []string{t.label("")}
+		notes := []string{t.heading()}
+		if t.cycle.transient < int64(len(t.raster)) {
+			panel.Series = []figure.Series{t.cycle.mark(figure.Neutral)}
+		}
 		if len(t.fired) > rasterSide {
 			notes = append(notes, fmt.Sprintf("the first %d neurons", rasterSide))
 		}
@@ -50,10 +53,31 @@ func rasters(p Plan, ts []*Trajectory) []figure.Panel {
 
 // timePanel returns a panel with a series for each trajectory. The first is never the shorter.
 func timePanel(ts []*Trajectory, label string, of func(*Trajectory) []float64) figure.Panel {
-	return figure.Panel{
+	panel := figure.Panel{
 		Shape: figure.Wide, X: ts[0].timeAxis(len(ts[0].activity)), Y: figure.Axis{Label: label},
 		Series: perCell(ts, figure.Line, func(t *Trajectory) []figure.Point { return t.overTime(of(t)) }),
 	}
+	for i, t := range ts {
+		group := figure.Neutral
+		if len(ts) > 1 {
+			group, panel.Series[i].Label = i, t.heading()
+		}
+		panel.Series = append(panel.Series, t.cycle.mark(group))
+	}
+	return panel
+}
+
+// heading gives a trajectory's swept values, and its cycle.
+func (t *Trajectory) heading() string {
+	return strings.TrimSuffix(strings.TrimPrefix(t.label("")+": "+t.cycle.verdict(), ": "), ": ")
+}
+
+// headed gives the only panel of a lone trajectory the heading that a raster would have.
+func headed(ts []*Trajectory, panels ...figure.Panel) []figure.Panel {
+	if len(ts) == 1 && ts[0].heading() != "" {
+		panels[0].Title = strings.TrimSuffix(ts[0].heading()+", "+panels[0].Title, ", ")
+	}
+	return panels
 }
 
 func activitySeries(ts []*Trajectory) figure.Panel {
@@ -74,6 +98,7 @@ func overlapPanels(ts []*Trajectory) []figure.Panel {
 		for i, m := range t.nearest(mostCurves) {
 			panel.Series = append(panel.Series, figure.Series{Label: fmt.Sprint("pattern ", m.number), Style: figure.Line, Group: i, Points: t.overTime(m.overlaps)})
 		}
+		panel.Series = append(panel.Series, t.cycle.mark(figure.Neutral))
 		if t.stored > mostCurves {
 			panel.Title = strings.TrimPrefix(fmt.Sprintf("%s, the nearest %d of %d patterns", panel.Title, mostCurves, t.stored), ", ")
 		}

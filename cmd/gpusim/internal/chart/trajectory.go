@@ -26,6 +26,7 @@ type Trajectory struct {
 	memories                  []memory  // those still followed, in order
 	stored                    int       // patterns
 	fired                     []float64 // by neuron, after step 0
+	cycle                     closure
 
 	// These are for analog neurons.
 	continuous bool
@@ -56,7 +57,7 @@ func (t *Trajectory) nearest(most int) []memory {
 // NewTrajectory begins the record of a run of net. The y–y plot of a sparse network
 // takes the first two distinct neurons among the chosen ones, 0 and 1.
 func NewTrajectory(c Cell, net *network.Network, chosen []int) *Trajectory {
-	t := &Trajectory{Cell: c, interval: 1, fired: make([]float64, net.Len())}
+	t := &Trajectory{Cell: c, interval: 1, fired: make([]float64, net.Len()), cycle: newClosure(c.Spec)}
 	for mu, pattern := range net.Patterns() {
 		t.memories = append(t.memories, memory{number: mu, pattern: pattern})
 	}
@@ -78,6 +79,7 @@ func NewTrajectory(c Cell, net *network.Network, chosen []int) *Trajectory {
 // Add records the next point.
 func (t *Trajectory) Add(p network.Point) {
 	t.activity, t.overlap, t.energy = append(t.activity, p.Activity), append(t.overlap, p.Overlap), append(t.energy, p.Energy)
+	t.cycle.add(p)
 	overlap := p.State.Overlap
 	if a := p.Analog; a != nil {
 		t.e, t.l, overlap = append(t.e, a.E), append(t.l, a.L), a.Outputs.Overlap

@@ -14,14 +14,7 @@ import (
 func detail(name string, value any) string { return chart.Describe(name, fmt.Sprint(value)) }
 
 // fromDetail gives as much of an initial state as suits a note.
-func fromDetail(from network.State) string {
-	const longest = len("0b") + 32
-	text := from.String()
-	if len(text) > longest {
-		text = text[:longest] + "…"
-	}
-	return detail("from", text)
-}
+func fromDetail(from network.State) string { return detail("from", shortState(from)) }
 
 func (o *relaxOptions) plan(s sweep) chart.Plan {
 	job := o.jobOf(s.cells[0])
@@ -85,7 +78,7 @@ func (o *recallOptions) plan(s sweep) chart.Plan {
 		details = append(details, detail("max_steps", o.job.MaxSteps))
 	}
 	p := s.plan(details...)
-	p.Overlaps = len(o.job.Overlaps)
+	p.Overlaps, p.Shape = len(o.job.Overlaps), s.cells[0].files.Shape
 	return p
 }
 

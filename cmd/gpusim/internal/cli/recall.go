@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/spf13/cobra"
@@ -11,6 +12,7 @@ import (
 	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/runner"
 	"github.com/gpusim/gpusim/internal/system/fault"
+	"github.com/gpusim/gpusim/network"
 	"github.com/gpusim/gpusim/recall"
 )
 
@@ -114,6 +116,7 @@ type recallOutput struct {
 	gammas   *itemTable[inCell[recall.GammaBin]]
 	results  []recalledCell
 
+	examples         recallExamples
 	drawsStabilities bool
 	histogram        *recall.Histogram         // of the current cell
 	stabilities      map[int][]recall.GammaBin // by cell
@@ -130,7 +133,16 @@ func (r *recallOutput) open(ctx context.Context, drawn func(string) bool, bar *p
 	r.gammas, err = createTable(out, "gammas", gammaBinFields(s))
 	r.drawsStabilities = drawn(chart.StabilitiesFigure)
 	o.Begin, o.Records = countRuns(bar, s), cellWriter(r.records, s)
-	o.End = func(i int, _ recall.Summary) error { return r.binStabilities(ctx, i) }
+	if drawn(chart.PicturesFigure) {
+		r.examples.job = r.options.jobOf(s.cells[0])
+		o.Records = r.examples.watch(o.Records)
+	}
+	o.End = func(i int, _ recall.Summary) (err error) {
+		if i == 0 {
+			err = r.examples.replay(ctx, &s.cells[0], network.Options{Threads: r.options.execution.threads})
+		}
+		return cmp.Or(err, r.binStabilities(ctx, i))
+	}
 	return o, err
 }
 
@@ -193,4 +205,11 @@ func (r *recallOutput) close() (err error) {
 
 func (r *recallOutput) printSummary(out *output) error             { return printRecall(out, r.sweep, r.results) }
 func (r *recallOutput) print(_ context.Context, out *output) error { return r.printSummary(out) }
-func (r *recallOutput) charted() []chart.Recalled                  { return recallCharted(r.sweep, r.results) }
+
+func (r *recallOutput) charted() []chart.Recalled {
+	results := recallCharted(r.sweep, r.results)
+	if len(results) > 0 && !results[0].Partial {
+		results[0].Examples = r.examples.runs
+	}
+	return results
+}

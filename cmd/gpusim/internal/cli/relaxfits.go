@@ -68,11 +68,12 @@ func fitSeries(series []relaxed, quantity string, mean func(relaxed) ensemble.Es
 func growthFields(s sweep) []table.Field[growth] {
 	biased, partial := func(g growth) bool { return g.biased }, func(g growth) bool { return g.partial }
 	law := func(name, group, symbol string, fit func(growth) ensemble.Fit) []table.Field[growth] {
+		failed := func(g growth) bool { return fit(g).Failed }
 		return []table.Field[growth]{
 			floatField(name+"_exponent", func(g growth) float64 { return fit(g).Exponent.Mean }).
-				Titled(group, symbol).WithError(name+"_exponent_se").MarkIf(biasMark, biased),
+				Titled(group, symbol).WithError(name+"_exponent_se").MarkIf(biasMark, biased).MarkIf(failedMark, failed),
 			floatField(name+"_exponent_se", func(g growth) float64 { return fit(g).Exponent.SE }),
-			floatField(name+"_prefactor", func(g growth) float64 { return fit(g).Prefactor }).Titled(group, "c").MarkIf(biasMark, biased),
+			floatField(name+"_prefactor", func(g growth) float64 { return fit(g).Prefactor }).Titled(group, "factor c").MarkIf(biasMark, biased),
 			floatField(name+"_chi2", func(g growth) float64 { return fit(g).ChiSquare }).Titled(group, "chi2/dof"),
 		}
 	}
@@ -83,7 +84,24 @@ func growthFields(s sweep) []table.Field[growth] {
 			intField("n_max", func(g growth) int { return g.most }).Hide(),
 			intField("sizes", func(g growth) int { return g.power.Points }).MarkIf(partialMark, partial),
 		)[1:], // without the size
-		law("exponential", "c exp(a n)", "a", func(g growth) ensemble.Fit { return g.exponential }),
-		law("power", "c n^b", "b", func(g growth) ensemble.Fit { return g.power }),
-		[]table.Field[growth]{boolField("biased", biased).Hide(), boolField("partial", partial).Hide()})
+		law("exponential", "exponential, c exp(a n)", "rate a", func(g growth) ensemble.Fit { return g.exponential }),
+		law("power", "power law, c n^b", "exponent b", func(g growth) ensemble.Fit { return g.power }),
+		[]table.Field[growth]{
+			boolField("biased", biased).Hide(), boolField("partial", partial).Hide(),
+			boolField("exponential_failed", func(g growth) bool { return g.exponential.Failed }).Hide(),
+			boolField("power_failed", func(g growth) bool { return g.power.Failed }).Hide(),
+		})
+}
+
+// failedMark follows the figures of a law that does not describe the means.
+const failedMark = '?'
+
+// printFits prints the fits under an aligned summary.
+func printFits(o *output, s sweep, fits []growth) error {
+	o.footnote("")
+	err := printRows(o, growthFields(s), fits)
+	if slices.ContainsFunc(fits, func(g growth) bool { return g.exponential.Failed || g.power.Failed }) {
+		o.caveat(failedMark, "this law fails: the means lie too far from it for their errors (p < 0.001), so do not quote its figures")
+	}
+	return err
 }

@@ -134,8 +134,7 @@ func printSummaries(o *output, s sweep, results []relaxed) error {
 	last := results[len(results)-1]
 	err := printRows(o, summaryFields(s, last.job.Observe), results)
 	if fits := fitGrowth(s, results); err == nil && fits != nil && o.format == table.Aligned {
-		o.footnote("")
-		err = printRows(o, growthFields(s), fits)
+		err = printFits(o, s, fits)
 	}
 	var runs, censored int64
 	for _, r := range results {

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/chart"
+	"github.com/gpusim/gpusim/cmd/gpusim/internal/figure"
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/report"
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/slurm"
 	"github.com/gpusim/gpusim/internal/runner"
@@ -92,15 +93,19 @@ func (p *studyFigures[R]) saveReport(results R, runs int64, unfinished bool, sho
 	for _, name := range p.charts.Names() { // a study that grows can lose a figure
 		report.RemoveFigure(dir.Path, name)
 	}
-	figures := report.Section{Title: "Figures"}
+	var figures []figure.Figure
 	for _, c := range p.charts.For(p.plan) {
-		figures.Figures = append(figures.Figures, c.Draw(p.plan.Partial(unfinished), results))
+		figures = append(figures, c.Draw(p.plan.Partial(unfinished), results))
 	}
-	page.Sections = []report.Section{summary.Section, figures}
+	page.Equation, page.Model = p.plan.Model()
+	page.Sections = []report.Section{{Figures: figures[:1]}, summary.Section}
+	if len(figures) > 1 {
+		page.Sections = append(page.Sections, report.Section{Title: "More figures", Figures: figures[1:]})
+	}
 	return page.Save(dir.Path)
 }
 
-// pageOf returns the head of a directory's report.
+// pageOf returns a directory's report without its results.
 func pageOf(d *runDirectory, runs int64) report.Page {
 	dir, out := d.opened, d.out
 	extent := counted(int64(len(dir.Study.Cells)), "cell") + ", " + counted(runs, "run")
@@ -150,8 +155,8 @@ type pageSection struct{ report.Section }
 
 func (s *pageSection) table(columns []table.Column) *table.Writer {
 	const mostRows = 2000
-	return table.NewCollector(columns, mostRows, func(header []string, rows [][]string, omitted int) {
-		s.Tables = append(s.Tables, report.Table{Header: header, Rows: rows})
+	return table.NewCollector(columns, mostRows, func(groups, titles []string, rows [][]string, omitted int) {
+		s.Tables = append(s.Tables, report.Table{Header: titles, Groups: groups, Rows: rows})
 		if omitted > 0 {
 			fmt.Fprintf(s, "%d more rows are left out; the directory's tables have all.", omitted)
 		}

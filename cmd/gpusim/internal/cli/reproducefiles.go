@@ -102,11 +102,11 @@ func (o *reproduceOptions) save(files *reproduceFiles, names []string, results [
 		Title:   "gpusim reproduce: published results, recomputed",
 		Command: slurm.Line(slices.Concat([]string{"gpusim", "reproduce"}, names, []string{"--scale", string(o.options.Scale), "--seed", fmt.Sprint(o.options.Seed), "--out", o.dir})),
 		Facts: []report.Fact{
-			{Name: "Verdicts", Value: verdictCounts(claimsOf(results...))},
 			{Name: "Version", Value: buildVersion()},
 			{Name: "Back end", Value: o.options.Backend.Name()},
 		},
-		Sections: []report.Section{{Title: "Rules", Text: append(slices.Clone(reproduce.Rules), "The manual's page docs/reproductions.md explains the claims that differ.")}},
+		Sections: []report.Section{{Title: "Verdicts", Text: slices.Concat([]string{verdictCounts(claimsOf(results...))}, reproduce.Rules,
+			[]string{"The manual's page docs/reproductions.md explains the claims that differ."})}},
 	}
 	if stopped {
 		page.Warnings = []string{"The run was stopped early. Claims and figures are missing."}

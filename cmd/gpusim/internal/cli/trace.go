@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -85,12 +86,32 @@ func traceFields(s sweep) []table.Field[traced] {
 // fields returns all columns. A new one goes last, since scripts may count on the places of the others.
 func (o *traceOptions) fields(s sweep) []table.Field[traced] {
 	fields := o.sparse.fields(s, o.analog.fields(s, traceFields(s)))
-	if inhibited(s.cells[0]) {
+	if !inhibited(s.cells[0]) {
+		lyapunov := floatField("lyapunov", func(t traced) float64 { return t.Lyapunov })
+		lyapunov.Hidden = s.analog() // the aligned table has E
+		fields = append(fields, lyapunov)
+	}
+	if !o.shortensStates(s) {
 		return fields
 	}
-	lyapunov := floatField("lyapunov", func(t traced) float64 { return t.Lyapunov })
-	lyapunov.Hidden = s.analog() // the aligned table has E
-	return append(fields, lyapunov)
+	fields[slices.IndexFunc(fields, func(f table.Field[traced]) bool { return f.Name == "state" })].Hidden = true
+	return append(fields, textField("short_state", func(t traced) string { return shortState(t.State) }).Titled("", "state"))
+}
+
+// shortensStates reports whether states would crowd the numbers out of an aligned table.
+func (o *traceOptions) shortensStates(s sweep) bool {
+	const widest = 48
+	return o.out.format == table.Aligned && slices.ContainsFunc(s.cells, func(c cell) bool { return c.spec.WithDefaults().N > widest })
+}
+
+// shortDigits is as much of a long state as a table or a note shows.
+const shortDigits = 32
+
+func shortState(s network.State) string {
+	if s.Len() <= shortDigits {
+		return s.String()
+	}
+	return network.StateOf(shortDigits, s.Words()).String() + "…"
 }
 
 // replica makes one of a cell's networks.
@@ -130,7 +151,12 @@ func (o *traceOptions) run(ctx context.Context) error {
 	if err == nil {
 		err = o.sparse.rates.close()
 	}
-	o.out.footnoteNames(s.cells[0].names)
+	if o.shortensStates(s) {
+		o.out.footnote("These are the first %d neurons of each state; --format csv gives them all.", shortDigits)
+		o.out.footnoteNames(s.cells[0].names[:min(shortDigits, len(s.cells[0].names))])
+	} else {
+		o.out.footnoteNames(s.cells[0].names)
+	}
 	if errors.Is(err, context.Canceled) {
 		o.out.caveat(partialMark, "partial: the trace was stopped early")
 	}

@@ -35,6 +35,9 @@ type Panel struct {
 	Raster *Raster
 	Graph  *Graph
 	Empty  string // what to say if there is nothing to draw; the default is "no data"
+	// Constant, if set, is a line of text that takes the panel's place beside other panels. Curves
+	// that all keep one value get such a line by themselves.
+	Constant string
 }
 
 // A Shape is the proportions of a panel.
@@ -45,6 +48,7 @@ const (
 	Standard Shape = iota
 	Square         // for a quantity against itself
 	Wide           // for a series in time, twice the standard width
+	Picture        // for a raster alone: small, with square cells and no axes
 )
 
 // An Axis spans its data, unless Min < Max fixes the range. A logarithmic axis

@@ -22,10 +22,21 @@ type layout struct {
 	note    []string // lines
 	sheets  []*sheet
 	origins []vg.Point // from the top left of the figure
+
+	statements []statement
+}
+
+// A statement is a line of text in place of a panel.
+type statement struct {
+	text   string
+	sheets int       // that come before it
+	y      vg.Length // of its top, from that of the figure
 }
 
 func newLayout(f Figure) *layout {
-	l := &layout{sheets: f.sheets()}
+	l := new(layout)
+	f.Panels, l.statements = f.lettered()
+	l.sheets = f.sheets()
 	columns := f.columns()
 	shareLegends(l.sheets, columns)
 	left, right := make([]vg.Length, columns), make([]vg.Length, columns)
@@ -45,6 +56,7 @@ func newLayout(f Figure) *layout {
 	if len(l.note) > 0 {
 		l.size.Y += 3
 	}
+	l.placeStatements(x[0])
 	for row := range slices.Chunk(bounds, columns) {
 		var above, below vg.Length
 		for _, b := range row {
@@ -54,9 +66,39 @@ func newLayout(f Figure) *layout {
 			l.origins = append(l.origins, vg.Point{X: x[i], Y: -l.size.Y - above})
 		}
 		l.size.Y += above + below + margin
+		l.placeStatements(x[0])
 	}
 	l.size.X += margin
 	return l
+}
+
+// placeStatements makes room for those that follow the sheets which have their places.
+func (l *layout) placeStatements(left vg.Length) {
+	for i := range l.statements {
+		if s := &l.statements[i]; s.y == 0 && s.sheets <= len(l.origins) {
+			s.y = l.size.Y
+			l.size = vg.Point{X: max(l.size.X, left+textWidth(s.text, labelSize)), Y: l.size.Y + labelSize + 2*margin}
+		}
+	}
+}
+
+// lettered returns the panels to draw, lettered if there are several, and the statements that replace
+// the others. If all are constant, the first is drawn.
+func (f Figure) lettered() (panels []Panel, statements []statement) {
+	allConstant := !slices.ContainsFunc(f.Panels, func(p Panel) bool { return p.statement() == "" })
+	for i, p := range f.Panels {
+		prefix := fmt.Sprintf("(%s) ", letter(i))
+		if len(f.Panels) == 1 || p.Shape == Picture {
+			prefix = ""
+		}
+		if text := p.statement(); text != "" && (i > 0 || !allConstant) {
+			statements = append(statements, statement{text: prefix + text, sheets: len(panels)})
+			continue
+		}
+		p.Title = prefix + p.Title
+		panels = append(panels, p)
+	}
+	return panels, statements
 }
 
 func (f Figure) columns() int {
@@ -69,7 +111,7 @@ func (f Figure) columns() int {
 	return min(2, len(f.Panels))
 }
 
-// sheets prepares the panels, and letters them if there are several.
+// sheets prepares the panels.
 func (f Figure) sheets() []*sheet {
 	groups := 0
 	for _, p := range f.Panels {
@@ -79,9 +121,6 @@ func (f Figure) sheets() []*sheet {
 	}
 	sheets := make([]*sheet, len(f.Panels))
 	for i, p := range f.Panels {
-		if len(f.Panels) > 1 {
-			p.Title = fmt.Sprintf("(%s) %s", letter(i), p.Title)
-		}
 		if below := i + f.columns(); p.Shape == Wide && below < len(f.Panels) && f.Panels[below].X.Label == p.X.Label {
 			p.X.Label = ""
 		}
@@ -142,6 +181,9 @@ func (l *layout) draw(c draw.Canvas) {
 	style.Color = grey
 	for i, line := range l.note {
 		c.FillText(style, vg.Point{X: l.origins[0].X, Y: l.size.Y - margin - vg.Length(i)*entryHeight}, line)
+	}
+	for _, s := range l.statements {
+		c.FillText(lettering(labelSize, text.XLeft, text.YTop), vg.Point{X: l.origins[0].X, Y: l.size.Y - s.y}, s.text)
 	}
 	for i, s := range l.sheets {
 		s.draw(c, l.origins[i].Add(vg.Point{Y: l.size.Y}))

@@ -3,6 +3,7 @@ package figure
 import (
 	"cmp"
 	"fmt"
+	"image/color"
 	"math"
 	"slices"
 
@@ -15,6 +16,8 @@ import (
 // sizes gives the area inside the axes, in points. With its labels, a standard
 // panel fills one column of a journal, and a wide one fills two.
 var sizes = map[Shape]vg.Point{Standard: {X: 200, Y: 150}, Square: {X: 170, Y: 170}, Wide: {X: 450, Y: 105}}
+
+const pictureSide = 72
 
 // A sheet is a panel made ready to draw.
 type sheet struct {
@@ -42,6 +45,11 @@ func newSheet(p Panel, groups int) *sheet {
 		return s
 	}
 	s.setScales()
+	if p.Shape == Picture {
+		columns, rows := vg.Length(len(p.Raster.Values)), vg.Length(p.Raster.rows())
+		s.size = vg.Point{X: columns, Y: rows}.Scale(pictureSide / max(columns, rows))
+		return s
+	}
 	s.axes = plot.New()
 	s.axes.BackgroundColor = nil
 	setAxis(&s.axes.X, p.X.Label, s.x)
@@ -182,7 +190,17 @@ func (s *sheet) draw(c draw.Canvas, origin vg.Point) {
 		c.FillText(lettering(tickSize, text.XCenter, text.YCenter), c.Center(), cmp.Or(s.Empty, "no data"))
 	}
 	for _, series := range slices.SortedStableFunc(slices.Values(s.Series), func(a, b Series) int { return a.Style.layer() - b.Style.layer() }) {
+		if s.Raster != nil && series.Style == Edge { // or it would be lost among the cells
+			for _, p := range series.Points {
+				f.stroke(ink{colour: white}.pen(2.2), f.rule(Edge, p))
+			}
+		}
 		f.draw(series, inkOf(series.Group, s.groups))
+	}
+	c.SetLineStyle(draw.LineStyle{Color: color.Black, Width: 0.6})
+	c.Stroke(c.Path())
+	if s.axes == nil {
+		return
 	}
 	outer := s.surround(c, c.Rectangle)
 	s.axes.Draw(outer)
@@ -190,7 +208,5 @@ func (s *sheet) draw(c draw.Canvas, origin vg.Point) {
 	c.FillText(style, vg.Point{X: c.Center().X, Y: outer.Min.Y + 2}, s.X.Label)
 	style.Rotation = math.Pi / 2
 	c.FillText(style, vg.Point{X: outer.Min.X + labelSize - 1, Y: c.Center().Y}, s.Y.Label)
-	c.SetLineStyle(s.axes.X.Tick.LineStyle)
-	c.Stroke(c.Path())
 	s.legend.draw(c, origin.Add(s.legendAt))
 }

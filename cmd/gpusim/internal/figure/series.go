@@ -162,54 +162,6 @@ func (f frame) markers(points []Point, k ink) {
 	}
 }
 
-// dots draws each spot once, and smaller the more there are.
-func (f frame) dots(points []Point, k ink) {
-	if f.piles(points, k) {
-		return
-	}
-	radius := vg.Length(min(1.6, max(0.55, 16/math.Sqrt(float64(len(points))))))
-	seen := map[[2]int]bool{}
-	for _, p := range points {
-		if !f.holds(p) {
-			continue
-		}
-		at := f.at(p.X, p.Y)
-		if spot := [2]int{int(at.X / radius), int(at.Y / radius)}; !seen[spot] {
-			seen[spot] = true
-			f.FillPolygon(k.colour, marker{8, 0, 1}.outline(at, radius))
-		}
-	}
-}
-
-// piles draws a cloud whose many points fall on a few places, and reports whether it is one. Each
-// place gets a ring whose area is in proportion to its points, and which hides no other series.
-func (f frame) piles(points []Point, k ink) bool {
-	const mostPlaces, widest = 50, 6
-	var places []Point
-	counts, highest := map[Point]float64{}, 0.0
-	for _, p := range points {
-		if !f.holds(p) {
-			continue
-		}
-		if counts[p]++; counts[p] == 1 {
-			places = append(places, p)
-		}
-		if highest = max(highest, counts[p]); len(places) > mostPlaces {
-			return false
-		}
-	}
-	if highest < 2 || len(points) < 2*len(places) {
-		return false
-	}
-	for _, p := range places {
-		at := f.at(p.X, p.Y)
-		ring := marker{32, 0, 1}.outline(at, vg.Length(widest*math.Sqrt(counts[p]/highest)))
-		f.StrokeLines(k.pen(1), append(ring, ring[0]))
-		f.FillPolygon(k.colour, marker{8, 0, 1}.outline(at, 1))
-	}
-	return true
-}
-
 func (f frame) bars(points []Point, k ink) {
 	for _, p := range points {
 		if lo, hi := p.bin(); f.shows(p) && p.Y != 0 {

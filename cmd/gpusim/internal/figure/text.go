@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"html/template"
 	"image/color"
 	"strings"
 	"unicode"
@@ -53,7 +54,7 @@ func spans(label string) []span {
 			if !unicode.IsGraphic(r) { // XML cannot hold control characters
 				r = ' '
 			}
-			s := span{string(r), math && unicode.IsLetter(r), level}
+			s := span{string(r), math && unicode.IsLetter(r) && r != 'Σ', level}
 			if last := len(out) - 1; last >= 0 && out[last].italic == s.italic && out[last].level == level {
 				out[last].text += s.text
 			} else {
@@ -82,6 +83,22 @@ func plain(label string) string {
 		b.WriteString(s.text)
 	}
 	return b.String()
+}
+
+// HTML returns a label as markup, in which its text is escaped.
+func HTML(label string) template.HTML {
+	var b strings.Builder
+	for _, s := range spans(label) {
+		text := template.HTMLEscapeString(s.text)
+		if s.italic {
+			text = "<i>" + text + "</i>"
+		}
+		if tag := map[int]string{1: "sup", -1: "sub"}[s.level]; tag != "" {
+			text = "<" + tag + ">" + text + "</" + tag + ">"
+		}
+		b.WriteString(text)
+	}
+	return template.HTML(b.String())
 }
 
 // typesetter is a text.Handler for labels of one line.

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -72,7 +73,7 @@ func (c upright) DrawImage(area vg.Rectangle, picture image.Image) {
 // for machines without Liberation Sans. It also mends the media type of rasters,
 // and keeps librsvg from trimming the spaces between spans.
 func (l *layout) writeSVG(w io.Writer) error {
-	canvas := vgsvg.New(l.size.X, l.size.Y)
+	canvas := &measuring{Canvas: vgsvg.New(l.size.X, l.size.Y)}
 	l.draw(draw.New(canvas))
 	var svg bytes.Buffer
 	if _, err := canvas.WriteTo(&svg); err != nil {
@@ -82,8 +83,36 @@ func (l *layout) writeSVG(w io.Writer) error {
 		"<svg ", `<svg xml:space="preserve" `,
 		`"font-family:Liberation Sans;`, `"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
 		`"data:image/jpg;`, `"data:image/png;`,
-	).WriteString(w, svg.String())
+	).WriteString(w, canvas.fitSpans(svg.String()))
 	return err
+}
+
+// measuring is an SVG canvas that remembers the width of each span of text that touches another.
+type measuring struct {
+	*vgsvg.Canvas
+	widths []vg.Length // 0 for a span that stands alone
+	last   vg.Length   // the width of the last span
+	end    vg.Length   // and where it ends
+}
+
+func (c *measuring) FillString(face font.Face, at vg.Point, s string) {
+	c.Canvas.FillString(face, at, s)
+	width := face.Width(s)
+	if c.widths = append(c.widths, 0); len(c.widths) > 1 && at.X == c.end {
+		copy(c.widths[len(c.widths)-2:], []vg.Length{c.last, width})
+	}
+	c.last, c.end = width, at.X+width
+}
+
+// fitSpans states those widths, so that the spans do not overlap where a viewer has only wider fonts.
+func (c *measuring) fitSpans(svg string) string {
+	parts := strings.SplitAfter(svg, "<text ")
+	for i, width := range c.widths {
+		if width > 0 {
+			parts[i] += fmt.Sprintf(`textLength="%.4g" lengthAdjust="spacingAndGlyphs" `, width.Points())
+		}
+	}
+	return strings.Join(parts, "")
 }
 
 // A File is a figure on its way to a path. Create it before the work, defer

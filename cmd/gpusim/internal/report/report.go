@@ -21,21 +21,23 @@ const (
 	figuresDir = "figures"
 )
 
-// A Page is a report.
+// A Page is a report, which shows these parts in this order.
 type Page struct {
 	Title    string
+	Warnings []string
+	Equation string   // a label, as in package figure
+	Model    []string // sentences that explain it, likewise
+	Sections []Section
 	Command  string // the shell command that repeats the work
 	Facts    []Fact
-	Warnings []string
-	Sections []Section
 }
 
-// A Fact is a line of the page's head, such as the version or the back end.
+// A Fact is a line of the page's foot, such as the version or the back end.
 type Fact struct{ Name, Value string }
 
 // A Section shows its paragraphs, its tables and its figures, in that order.
 type Section struct {
-	Title   string
+	Title   string // may be empty
 	Text    []string
 	Tables  []Table
 	Figures []figure.Figure // each with a Name of its own within the page
@@ -75,7 +77,7 @@ func (p Page) Save(dir string) error {
 	}
 	t, err := template.New(PageName).Funcs(template.FuncMap{
 		"drawing": func(f figure.Figure) drawing { return drawings[f.Name] },
-		"numeric": numeric,
+		"numeric": numeric, "layouts": Table.layouts, "banners": Table.banners, "label": figure.HTML,
 	}).Parse(pageTemplate)
 	if err != nil {
 		return err

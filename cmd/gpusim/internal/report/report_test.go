@@ -25,7 +25,7 @@ func TestPageIsSelfContainedAndKeepsTextAsText(t *testing.T) {
 	const text = `"><script>alert('&')</script>`
 	dir := t.TempDir()
 	err := Page{
-		Title: text, Command: text, Facts: []Fact{{text, text}}, Warnings: []string{text},
+		Title: text, Equation: text, Model: []string{text}, Command: text, Facts: []Fact{{text, text}}, Warnings: []string{text},
 		Sections: []Section{{
 			Title: text, Text: []string{text},
 			Tables: []Table{{Header: []string{text, "n"}, Rows: [][]string{{text, "-1"}}, Notes: []string{text}}},
@@ -37,7 +37,7 @@ func TestPageIsSelfContainedAndKeepsTextAsText(t *testing.T) {
 		t.Fatal(err)
 	}
 	page := saved(t, dir, PageName)
-	if n := strings.Count(html.UnescapeString(page), text); strings.Contains(page, "<script") || n != 14 {
+	if n := strings.Count(html.UnescapeString(page), text); strings.Contains(page, "<script") || n != 16 {
 		t.Errorf("the text is shown %d times, or as markup:\n%s", n, page)
 	}
 	if !strings.Contains(page, `<td class="number">-1</td>`) {
@@ -61,6 +61,23 @@ func TestFiguresNeedNamesOfTheirOwn(t *testing.T) {
 	for _, figures := range [][]figure.Figure{{{Name: "a"}, {Name: "a"}}, {{Name: "../a"}}, {{}}} {
 		if err := (Page{Sections: []Section{{Figures: figures}}}).Save(t.TempDir()); err == nil {
 			t.Errorf("%v was accepted", figures)
+		}
+	}
+}
+
+func TestAWideTableIsSplitWithItsKeys(t *testing.T) {
+	long := strings.Repeat("9", 20)
+	table := Table{
+		Header: []string{"seed", "n", "runs", "a", "b", "c"}, Groups: []string{"", "", "", "first", "first", "second"},
+		Rows: [][]string{{"1", "8", "5", long, long, long}, {"1", "9", "5", long, long, long}},
+	}
+	for width, want := range map[int]string{99: "seed n runs a b c", 70: "seed n runs a b|n c", 50: "seed n runs|n a b|n c", 30: "seed n runs|n a|n b|n c"} {
+		var headers []string
+		for _, part := range table.split(width) {
+			headers = append(headers, strings.Join(part.Header, " "))
+		}
+		if got := strings.Join(headers, "|"); got != want {
+			t.Errorf("at %d characters the parts are %s", width, got)
 		}
 	}
 }
