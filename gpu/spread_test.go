@@ -33,7 +33,7 @@ func spreading(t *testing.T, options Options, regenerate bool, settings ...strin
 func TestConformanceOfSpreadRuns(t *testing.T) { conformance.Run(t, spreading(t, Options{}, false)) }
 
 func TestAStepOfOneRunFillsTheDevice(t *testing.T) {
-	for adder, regenerate := range map[string]bool{"stored_add": false, "pairwise_add": true} {
+	for adder, regenerate := range map[string]bool{"stored_add": false, "pairwise_add_symmetric": true} {
 		counts := filepath.Join(t.TempDir(), "counts.json")
 		b := spreading(t, Options{}, regenerate, "MULTIPROCESSORS=128", "COUNTS="+counts)
 		wantComplete(t, b, ensemble.Job{Spec: network.Spec{N: 600, Eta: 1}, Replicas: 1, Starts: 1, MaxSteps: 2})

@@ -19,7 +19,7 @@ GENERATOR(draw_pairs) {
 
 #pragma unroll 1
   for (u32 left = 32 * across; left < 32 * across + 32; left += 8) {
-    Octet draws;
+    Octet<> draws;
     if (i < n && left < i) draws.draw(model, *law, request.replica, i, left / 8);
     u32 mirrored[4] = {};
 #pragma unroll

@@ -61,12 +61,18 @@ DEVICE Pair copied_pair(const Law& law, Lattice lattice, u32 first, u32 second, 
   return {ij, lattice.nearest(second * u32(law.scale[1]) >> 16, second)};
 }
 
+// What a kernel knows of its law when it is compiled. Gaussians at η = 1, undiluted, have the runs
+// that end at large N, so they get code that makes no other choice.
+enum Known { kAnyLaw, kSymmetric };
+
 // The draws of the eight pairs (i, 8·octet + k), of which those below the diagonal are used.
+template <Known kKnown = kAnyLaw>
 struct Octet {
   Draws first{}, second{}, copy{};
 
   DEVICE void draw(const Model& model, const Law& law, u64 replica, u32 i, u32 octet) {
-    if (law.scale[0] != 0) first = philox(model, kFirst, replica, i, octet);
+    if (kKnown == kSymmetric || law.scale[0] != 0) first = philox(model, kFirst, replica, i, octet);
+    if (kKnown == kSymmetric) return;
     // A copy that is certain needs no other draw.
     if (law.shape != kGaussian && law.copy_below == 1 << 16) return;
     if (law.scale[1] != 0) second = philox(model, kSecond, replica, i, octet);
@@ -76,8 +82,12 @@ struct Octet {
   // The pair i > j, before dilution. It is the kth of the eight.
   DEVICE Pair pair(const Law& law, u32 n, u32 i, u32 j, u32 k) const {
     const Lattice lattice = parity(n, i, j);
-    return law.shape == kGaussian
-               ? gaussian_pair(law, lattice, first.half(k), second.half(k))
-               : copied_pair(law, lattice, first.half(k), second.half(k), copy.half(k));
+    if constexpr (kKnown == kSymmetric) {  // whose scale is 2^15
+      const i32 s = lattice.nearest(quantile(law, first.half(k)) / 2, first.half(k));
+      return {s, s};
+    } else
+      return law.shape == kGaussian
+                 ? gaussian_pair(law, lattice, first.half(k), second.half(k))
+                 : copied_pair(law, lattice, first.half(k), second.half(k), copy.half(k));
   }
 };

@@ -20,6 +20,7 @@ DEVICE bool is_removed(const Spread& run, u32 i, u32 j) {
 }
 
 // Adds the J_ij with i < j, for the eight rows from top on.
+template <Known kKnown>
 DEVICE void add_above(const Spread& run, const Columns& columns, u32 top) {
   const Law& law = law_of(run);
   i32 sums[8] = {};
@@ -27,11 +28,11 @@ DEVICE void add_above(const Spread& run, const Columns& columns, u32 top) {
   for (u32 k = columns.first; k < columns.end; k++) {
     const u32 entry = columns.entry(k), j = Flips::neuron(entry);
     if (j <= top) continue;
-    Octet draws;
+    Octet<kKnown> draws;
     draws.draw(run.model, law, run.replica, j, top / 8);
     u32 absent = ~0u << lesser(j - top, 8u);
 #pragma unroll 1
-    for (u32 q = 0; q < 2 && law.drop_below > 0; q++)
+    for (u32 q = 0; q < 2 && kKnown == kAnyLaw && law.drop_below > 0; q++)
       absent |= removed(run, top / 4 + q, j) << 4 * q;
 #pragma unroll
     for (u32 r = 0; r < 8; r++) {
@@ -44,9 +45,10 @@ DEVICE void add_above(const Spread& run, const Columns& columns, u32 top) {
 }
 
 // Adds the J_ij with j < i, for one row.
+template <Known kKnown>
 DEVICE void add_below(const Spread& run, const Columns& columns, u32 i) {
   const Law& law = law_of(run);
-  Octet draws;
+  Octet<kKnown> draws;
   u32 drawn = ~0u;
   i32 sum = 0;
 #pragma unroll 1
@@ -55,27 +57,29 @@ DEVICE void add_below(const Spread& run, const Columns& columns, u32 i) {
     if (j >= i) continue;
     if (j / 8 != drawn) draws.draw(run.model, law, run.replica, i, drawn = j / 8);
     const i32 coupling = draws.pair(law, run.model.n, i, j, j % 8).ij;
-    if (!is_removed(run, i, j)) sum += Flips::signed_as(entry, coupling);
+    if (kKnown == kSymmetric || !is_removed(run, i, j)) sum += Flips::signed_as(entry, coupling);
   }
   run.add_to_field(i, sum * columns.scale);
 }
 
+template <Known kKnown>
 DEVICE void add_drawn(const Spread& run, const Columns& all) {
   const auto [top, columns] = Share(run.model, all, 8);
   all.add_diagonal(run, law_of(run).self);
   if (columns.first == columns.end) return;
-  add_above(run, columns, top);
+  add_above<kKnown>(run, columns, top);
 #pragma unroll 1
-  for (u32 i = top; i < lesser<u32>(top + 8, run.model.n); i++) add_below(run, columns, i);
+  for (u32 i = top; i < lesser<u32>(top + 8, run.model.n); i++) add_below<kKnown>(run, columns, i);
 }
 
 DEVICE i32 drawn_coupling(const Spread& run, u32 i, u32 j) {
   const u32 row = greater(i, j), position = lesser(i, j);
-  Octet draws;
+  Octet<> draws;
   draws.draw(run.model, law_of(run), run.replica, row, position / 8);
   const Pair pair = draws.pair(law_of(run), run.model.n, row, position, position % 8);
   return is_removed(run, i, j) ? 0 : i > j ? pair.ij : pair.ji;
 }
 
-ADDER(pairwise_add, 128, 4, add_drawn)
+ADDER(pairwise_add, 128, 4, add_drawn<kAnyLaw>)
+ADDER(pairwise_add_symmetric, 128, 4, add_drawn<kSymmetric>)
 SETTLER(pairwise_settle, drawn_coupling)

@@ -69,12 +69,15 @@ func SpreadStored(w Work, multiprocessors int) *Spread {
 	}
 }
 
-// SpreadPairwise plans a run whose couplings are drawn again in each step.
-func SpreadPairwise(w Work, multiprocessors int) *Spread {
-	stride := 64 * state.Words(w.N)
+// SpreadPairwise plans a run whose couplings are drawn again in each step. Symmetric is kSymmetric in kernels/pairwise.cuh.
+func SpreadPairwise(w Work, symmetric bool, multiprocessors int) *Spread {
+	stride, add := 64*state.Words(w.N), "pairwise_add"
+	if symmetric {
+		add += "_symmetric"
+	}
 	// A coupling takes up to four blocks of Philox, or some 320 instructions, of which 64 are done in a cycle.
 	return &Spread{
-		Stride: stride, Add: []Stage{shared("regenerate", "pairwise_add", stride, 8, multiprocessors)},
+		Stride: stride, Add: []Stage{shared("regenerate", add, stride, 8, multiprocessors)},
 		Settle: settle("regenerate", "pairwise_settle", 1024, stride), ColumnCycles: 5 * int64(stride),
 	}
 }

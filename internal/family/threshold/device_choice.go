@@ -68,7 +68,8 @@ func (f *Family) regeneratedOnDevice(shape kernelplan.Work, work family.DeviceWo
 	plan = family.DevicePlan{Plan: kernelplan.Plan{Stride: stride}, Thresholds: f.deviceThresholds(), NewOrder: f.newOrder}
 	if pairwise, ok := m.Source.(*law.Pairwise); ok {
 		// Storing a matrix draws each pair once, and regenerating it at least twice.
-		plan.Spread, plan.Law = kernelplan.SpreadPairwise(shape, work.Multiprocessors), deviceLaw(pairwise, m.Self)
+		symmetric := pairwise.Shape == law.Gaussian && pairwise.Scale == [2]uint16{1 << 15, 0} && pairwise.DropBelow == 0
+		plan.Spread, plan.Law = kernelplan.SpreadPairwise(shape, symmetric, work.Multiprocessors), deviceLaw(pairwise, m.Self)
 		return plan, math.MaxInt64
 	}
 	if !law.IsHebb(m.Source) || law.RowSummerOf(m.Source) == nil {

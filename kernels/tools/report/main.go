@@ -26,7 +26,7 @@ import (
 type subject struct {
 	plan func(kernelplan.Work, int) kernelplan.Plan
 	kernelplan.Work
-	hot signature
+	hot signature // empty where no loop does the same work for each coupling
 }
 
 var (
@@ -53,6 +53,15 @@ var (
 		{kernelplan.Threshold, kernelplan.Work{N: 1024, Sharing: kernelplan.Tile, Wide: true}, signature{[]string{"LDG.E.64.CONSTANT", "LDS.128"}, kernelplan.Tile}},
 		{kernelplan.Inhibited, kernelplan.Work{N: 1024}, signature{[]string{"LDG.E.CONSTANT"}, 32}},
 		{kernelplan.Analog, kernelplan.Work{N: 100}, signature{[]string{"I2F.F64", "DFMA"}, 1}},
+		{adder(stored), large, signature{[]string{"IDP"}, 1}},
+		{adder(stored), largeWide, signature{[]string{"LDG.E.128.CONSTANT"}, 2}},
+		{adder(symmetric), large, signature{[]string{"FLO"}, 1}},
+		{adder(pairwise), large, signature{}},
+		{adder(hebb), large, signature{}},
+		{settler(stored), large, signature{}},
+		{settler(stored), largeWide, signature{}},
+		{settler(pairwise), large, signature{}},
+		{settler(hebb), large, signature{}},
 	}
 )
 
@@ -100,7 +109,7 @@ func report(disassembler, dir string) (rows string, err error) {
 		}
 		rows += fmt.Sprintf("%s\t%s\t%d\t%d\t%d\t%d\t%.0f%%\t", name, plan.Kernel, s.N, plan.Threads, registers, plan.Shared,
 			100*arch.occupancy(plan.Threads, registers, plan.Shared))
-		if name == unreadable {
+		if name == unreadable || s.hot.opcodes == nil {
 			rows += "-\t-\t-\n"
 			continue
 		}

@@ -28,7 +28,7 @@ func spreadLaws(g *grid) {
 		name string
 		spec
 	}{
-		{"symmetric", spec{N: 128, Eta: 1}},
+		{"symmetric", spec{N: 128, Eta: 1, SelfCoupling: 0.05}},
 		{"antisymmetric", spec{N: 67, Eta: -1}},
 		{"gaussian", spec{N: 21, Eta: 0.7}},
 		{"diluted", spec{N: 37, Eta: -0.9, Dilution: 0.1}},
