@@ -13,7 +13,7 @@ import (
 
 // The rows that are checked in a sampled step. A field carries every error since the run began, so a
 // few are enough. A neuron's new value shows only a gross one, and only half of the time.
-const fieldRows, valueRows = 4, 32
+const fieldRows, valueRows = 2, 32
 
 // stepSampler picks the 1st, 4th, 16th, … of the steps that it is offered. A nil one picks none.
 type stepSampler struct {

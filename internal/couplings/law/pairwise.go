@@ -97,19 +97,39 @@ func (p *Pairwise) latticesOn(l lattice) [2]lattice {
 
 // Pair returns J_ij and J_ji for i > j, before dilution. It is the definition of these laws.
 func (p *Pairwise) Pair(replica int64, i, j int) (ij, ji int16) {
+	var draws pairDraws
+	for purpose := range philox.Purpose(len(draws)) {
+		if p.uses(purpose) {
+			draws[purpose] = philox.New(p.Seed, purpose, p.N, replica).Uint16(i, j)
+		}
+	}
+	return p.pairOf(i, j, draws)
+}
+
+// pairDraws holds a pair's draws, by purpose.
+type pairDraws [philox.Copy + 1]uint16
+
+// uses reports whether the draws of a purpose can change a pair.
+func (p *Pairwise) uses(purpose philox.Purpose) bool {
+	if purpose == philox.Copy {
+		return p.Shape != Gaussian
+	}
+	return p.Scale[purpose] != 0
+}
+
+func (p *Pairwise) pairOf(i, j int, draws pairDraws) (ij, ji int16) {
 	var value [2]int16
-	for k, purpose := range [2]philox.Purpose{philox.First, philox.Second} {
-		draw := philox.New(p.Seed, purpose, p.N, replica).Uint16(i, j)
-		magnitude := draw
+	for k, lattice := range p.lattices(i, j) {
+		draw, magnitude := draws[k], draws[k]
 		if p.Shape == Gaussian {
 			magnitude = simd.Quantile(draw)
 		}
-		value[k] = signed(p.lattices(i, j)[k].round(simd.MulHigh(magnitude, p.Scale[k])), draw)
+		value[k] = signed(lattice.round(simd.MulHigh(magnitude, p.Scale[k])), draw)
 	}
 	switch {
 	case p.Shape == Gaussian:
 		return value[0] + value[1], value[0] - value[1]
-	case uint32(philox.New(p.Seed, philox.Copy, p.N, replica).Uint16(i, j)) >= p.CopyBelow:
+	case uint32(draws[philox.Copy]) >= p.CopyBelow:
 		return value[0], value[1]
 	case p.Negative:
 		return value[0], -value[0]

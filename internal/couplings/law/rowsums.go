@@ -33,19 +33,36 @@ func RowSummerOf(s Source) RowSummer {
 	return nil
 }
 
-func (p *Pairwise) sumRows(ctx context.Context, replica int64, sums []RowSum) error {
-	row, dilution := make([]int16, p.N), philox.New(p.Seed, philox.Dilution, p.N, replica)
-	for k := 0; k < len(sums) && ctx.Err() == nil; k++ {
-		sum, i := &sums[k], sums[k].Row
-		for j := 0; j < p.N && (k == 0 || i != sums[k-1].Row); j++ {
-			switch {
-			case j == i || p.DropBelow > 0 && uint64(dilution.Uint32(j, i)) < p.DropBelow:
-				row[j] = 0
-			case j < i:
-				row[j], _ = p.Pair(replica, i, j)
-			default:
-				_, row[j] = p.Pair(replica, j, i)
+// row writes the J_ij of one i. Below the diagonal a block of draws serves eight of them.
+func (p *Pairwise) row(dst []int16, replica int64, i int) {
+	var blocks [len(pairDraws{})][4]uint32
+	dilution := philox.New(p.Seed, philox.Dilution, p.N, replica)
+	for j := range dst {
+		row, position := max(i, j), min(i, j)
+		var draws pairDraws
+		for purpose := range philox.Purpose(len(draws)) {
+			if p.uses(purpose) && (j >= i || j%8 == 0) {
+				blocks[purpose] = philox.New(p.Seed, purpose, p.N, replica).Block(uint32(row), uint32(position/8))
 			}
+			draws[purpose] = uint16(blocks[purpose][position%8/2] >> (position % 2 * 16))
+		}
+		switch ij, ji := p.pairOf(row, position, draws); {
+		case j == i || p.DropBelow > 0 && uint64(dilution.Uint32(j, i)) < p.DropBelow:
+			dst[j] = 0
+		case j < i:
+			dst[j] = ij
+		default:
+			dst[j] = ji
+		}
+	}
+}
+
+func (p *Pairwise) sumRows(ctx context.Context, replica int64, sums []RowSum) error {
+	row := make([]int16, p.N)
+	for k := 0; k < len(sums) && ctx.Err() == nil; k++ {
+		sum := &sums[k]
+		if k == 0 || sum.Row != sums[k-1].Row {
+			p.row(row, replica, sum.Row)
 		}
 		var by [2]int64
 		for j, coupling := range row {
