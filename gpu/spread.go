@@ -160,7 +160,7 @@ func (c *spreadCursor) Next(step model.Step) state.Bits {
 	var sample *stepSample
 	if p.steps.due() {
 		sample = p.steps.sample(p.task.Model, step, c.at, fieldRows)
-		sample.keepFields(p.read())
+		sample.Fields = slices.Clone(p.read())
 	}
 	if p.task.Model.Update == model.Parallel {
 		copy(c.next, p.parallel())
@@ -191,14 +191,12 @@ func (c *spreadCursor) Stable() bool {
 	return slices.Equal(c.device.parallel(), c.at)
 }
 
-func (c *spreadCursor) AddFields(lap *model.Lap) {
-	c.device.reach(c.at)
-	fields := c.device.read()
-	lap.AddFields(c.at, func(i int) int64 { return fields[i] })
-}
+func (c *spreadCursor) SumFields(g *model.Gauge) model.FieldTotals { return g.Sum(c.at, c.fields()) }
 
-func (c *spreadCursor) SumFields(g *model.Gauge) model.FieldTotals {
+func (c *spreadCursor) AddFields(lap *model.Lap) { lap.AddFields(c.at, c.fields()) }
+
+func (c *spreadCursor) fields() func(i int) int64 {
 	c.device.reach(c.at)
 	fields := c.device.read()
-	return g.Sum(c.at, func(i int) int64 { return fields[i] })
+	return func(i int) int64 { return fields[i] }
 }

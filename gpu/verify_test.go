@@ -4,15 +4,18 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/gpusim/gpusim/cpu"
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/network"
 )
@@ -80,6 +83,17 @@ func TestVerifyBeginsWithTheJob(t *testing.T) {
 	}
 }
 
+// fieldsAt recovers the fields of Ising neurons from a lap of one state, which holds value times field.
+func fieldsAt(c family.Cursor, m *model.Model, s state.Bits) (fields []int64) {
+	lap := m.NewLap(0, false)
+	c.Move(s)
+	c.AddFields(lap)
+	for i, sums := range lap.Neurons {
+		fields = append(fields, int64(sums.Now.Product.Float())*int64(pattern.Sign(s, i)))
+	}
+	return fields
+}
+
 // BenchmarkVerifyOneLargeRun gives the time of all checks on a job of one run, as a percentage of the
 // CPU back end's time for that run. The CPU's steps stand in for a device's.
 func BenchmarkVerifyOneLargeRun(b *testing.B) {
@@ -92,9 +106,15 @@ func BenchmarkVerifyOneLargeRun(b *testing.B) {
 				b.Fatal(err)
 			}
 			whole, steps, words := time.Since(began), int(record.Transient+record.Period), state.Words(n)
-			_, states, err := task.Inspect(b.Context(), task.Family.Tuned(family.Host{}), 0, 0, steps)
+			method := task.Family.Tuned(family.Host{Tier: slices.Max(simd.Tiers())}).(family.TwoState)
+			net, states, err := task.Inspect(b.Context(), method, 0, 0, steps)
 			if err != nil {
 				b.Fatal(err)
+			}
+			cursor, fields := method.NewCursor(b.Context()), make([][]int64, steps)
+			cursor.Load(net)
+			for t := range fields {
+				fields[t] = fieldsAt(cursor, task.Model, states[t*words:][:words])
 			}
 			plan := planFor(task, large).DevicePlan
 			for b.Loop() {
@@ -102,7 +122,9 @@ func BenchmarkVerifyOneLargeRun(b *testing.B) {
 				_, sampler := v.samplers(0, plan)
 				for t := range steps {
 					if sampler.due() {
-						sampler.sample(task.Model, model.Step{}, states[t*words:][:words], fieldRows).end(0, states[(t+1)*words:][:words])
+						sample := sampler.sample(task.Model, model.Step{}, states[t*words:][:words], fieldRows)
+						sample.Fields = slices.Clone(fields[t])
+						sample.end(0, states[(t+1)*words:][:words])
 					}
 				}
 				if err := v.finish(); err != nil {

@@ -52,12 +52,6 @@ func (s *stepSampler) sample(m *model.Model, step model.Step, before state.Bits,
 	return sample
 }
 
-func (s *stepSample) keepFields(fields []int64) {
-	for _, i := range s.Rows {
-		s.Fields = append(s.Fields, fields[i])
-	}
-}
-
 // end gives the step to the verifier.
 func (s *stepSample) end(replica int64, after state.Bits) {
 	s.After = after.Clone()
@@ -89,7 +83,9 @@ func (b *batch) endSample() {
 	if b.sample == nil {
 		return
 	}
-	if c := b.commandAt(b.sampled); c.op != opMeet && c.distance == 0 && c.taken == b.runs[b.sampled].takenBefore+1 {
+	c := b.commandAt(b.sampled)
+	wentBack := c.op == opOpen && (c.distance > 1 || c.negated != 0) // to where the cycle was entered
+	if c.op != opMeet && !wentBack && c.taken == b.runs[b.sampled].takenBefore+1 {
 		b.sample.end(c.replica, c.now)
 	} else {
 		b.steps.next = b.steps.seen

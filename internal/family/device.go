@@ -72,8 +72,9 @@ func (p *DevicePlan) MadeOnHost() bool { return len(p.Generators) == 0 && p.Pack
 type TakenStep struct {
 	Step          model.Step
 	Before, After state.Bits
-	// Rows are the neurons to check. Fields, if known, holds their Σ_j J_ij s_j before the step.
-	Rows   []int
+	// Rows are the neurons whose couplings are to be drawn.
+	Rows []int
+	// Fields, if known, holds every neuron's Σ_j J_ij s_j before the step.
 	Fields []int64
 }
 

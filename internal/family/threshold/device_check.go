@@ -3,6 +3,7 @@ package threshold
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/gpusim/gpusim/internal/couplings/law"
 	"github.com/gpusim/gpusim/internal/family"
@@ -28,15 +29,36 @@ func stepCheck(m *model.Model, sumRows law.RowSummer) family.StepCheck {
 			return "", err
 		}
 		for k, i := range step.Rows {
-			if want := field(sums[2*k]); step.Fields != nil && step.Fields[k] != want {
-				return fmt.Sprintf("the field of neuron %d is %d against %d", i, step.Fields[k], want), nil
+			if want := field(sums[2*k]); step.Fields != nil && step.Fields[i] != want {
+				return fmt.Sprintf("the field of neuron %d is %d against %d", i, step.Fields[i], want), nil
 			}
 			if want := m.Fires(i, field(sums[2*k+1]), step.Before.Get(i)); step.After.Get(i) != want {
-				return fmt.Sprintf("that neuron %d fires is %v against %v", i, !want, want), nil
+				return wrongValue(i, want), nil
 			}
 		}
-		return "", nil
+		return checkUpdates(m, step), nil
 	}
+}
+
+// checkUpdates takes the device's fields as right, which lets it check every neuron without any couplings.
+// Of a sweep it can tell only whether anything should have changed.
+func checkUpdates(m *model.Model, step family.TakenStep) (difference string) {
+	stable := true
+	for i, field := range step.Fields {
+		want := m.Fires(i, field, step.Before.Get(i))
+		if m.Update == model.Parallel && step.After.Get(i) != want {
+			return wrongValue(i, want)
+		}
+		stable = stable && want == step.Before.Get(i)
+	}
+	if step.Fields != nil && stable != slices.Equal(step.Before, step.After) {
+		return fmt.Sprintf("that no neuron changes is %v against %v", !stable, stable)
+	}
+	return ""
+}
+
+func wrongValue(i int, want bool) string {
+	return fmt.Sprintf("that neuron %d fires is %v against %v", i, !want, want)
 }
 
 // seenBy returns the state at neuron i's turn in a step.

@@ -32,7 +32,7 @@ func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
 			plan = other
 		}
 	}
-	if summer := law.RowSummerOf(m.Source); summer != nil {
+	if summer := law.RowSummerOf(m.Source); summer != nil && m.Noise == nil {
 		plan.CheckStep = stepCheck(m, summer)
 	}
 	return plan
