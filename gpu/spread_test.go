@@ -30,36 +30,66 @@ func spreading(t *testing.T, options Options, regenerate bool, settings ...strin
 	return b
 }
 
-func TestConformanceOfSpreadRuns(t *testing.T) { conformance.Run(t, spreading(t, Options{}, false)) }
+func TestConformanceOfSpreadRuns(t *testing.T) {
+	for regenerate, storage := range storages {
+		t.Run(string(storage), func(t *testing.T) { conformance.Run(t, spreading(t, Options{}, regenerate)) })
+	}
+}
+
+// counts is what the simulated device has counted for one kernel.
+type counts struct{ Launches, Blocks, Instructions, Loaded, Stored, Uploaded int64 }
+
+// counted does a job on a back end that open makes with one more setting, and returns the counts by kernel.
+func counted(t *testing.T, open func(setting string) Backend, job func(Backend)) map[string]counts {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "counts.json")
+	b := open("COUNTS=" + path)
+	job(b)
+	if err := b.Close(); err != nil {
+		t.Fatal(err)
+	}
+	text, err := os.ReadFile(path)
+	all := map[string]counts{}
+	for decoder := json.NewDecoder(bytes.NewReader(text)); err == nil && decoder.More(); {
+		var line struct {
+			Kernel string
+			counts
+		}
+		err = decoder.Decode(&line)
+		all[line.Kernel] = line.counts
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return all
+}
 
 func TestAStepOfOneRunFillsTheDevice(t *testing.T) {
-	for adder, regenerate := range map[string]bool{"stored_add": false, "pairwise_add_symmetric": true} {
-		counts := filepath.Join(t.TempDir(), "counts.json")
-		b := spreading(t, Options{}, regenerate, "MULTIPROCESSORS=128", "COUNTS="+counts)
-		wantComplete(t, b, ensemble.Job{Spec: network.Spec{N: 600, Eta: 1}, Replicas: 1, Starts: 1, MaxSteps: 2})
-		if err := b.Close(); err != nil {
-			t.Fatal(err)
-		}
-		text, err := os.ReadFile(counts)
-		var launches, blocks int
-		for decoder := json.NewDecoder(bytes.NewReader(text)); err == nil && decoder.More(); {
-			var c struct {
-				Kernel           string
-				Launches, Blocks int
+	// Few of these neurons fire, so that the simulated device has few columns to draw.
+	large := network.Spec{N: 16_384, Eta: 1, Neuron: network.Binary, InitialActivity: new(0.003)}
+	for _, c := range []struct {
+		spec       network.Spec
+		regenerate bool
+		kernels    []string
+	}{
+		{large, true, []string{"pairwise_add_symmetric", "decide"}},
+		{network.Spec{N: 600, Eta: 1}, false, []string{"stored_add"}},
+	} {
+		c.spec.Input = -1
+		all := counted(t, func(setting string) Backend {
+			return spreading(t, Options{}, c.regenerate, "MULTIPROCESSORS=128", setting)
+		}, func(b Backend) { wantComplete(t, b, ensemble.Job{Spec: c.spec, Replicas: 1, Starts: 1, MaxSteps: 2}) })
+		for _, kernel := range c.kernels {
+			if got := all[kernel]; got.Launches == 0 || got.Blocks < 128*got.Launches {
+				t.Errorf("%s had %d blocks in %d launches", kernel, got.Blocks, got.Launches)
 			}
-			if err = decoder.Decode(&c); c.Kernel == adder {
-				launches, blocks = launches+c.Launches, blocks+c.Blocks
-			}
-		}
-		if err != nil || launches == 0 || blocks < 128*launches {
-			t.Errorf("%s had %d blocks in %d launches, and the error is %v", adder, blocks, launches, err)
 		}
 	}
 }
 
 // A whole step at this size would take the simulated device days.
 func TestColumnsOfTheLargestNetwork(t *testing.T) {
-	const n, replica = 1 << 16, 1<<32 + 5
+	const n, replica = 1 << 20, 1<<32 + 5
 	task, err := engine.NewTask(ensemble.Job{Spec: network.Spec{N: n, Eta: 0.5, Dilution: 0.1, Seed: 3}, Replicas: replica + 1})
 	if err != nil {
 		t.Fatal(err)

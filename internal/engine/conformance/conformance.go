@@ -15,6 +15,7 @@ import (
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -53,6 +54,7 @@ func Jobs() map[string]ensemble.Job {
 func Run(t *testing.T, backend ensemble.Backend) {
 	for name, job := range Jobs() {
 		t.Run(name, func(t *testing.T) {
+			skipUnlessServed(t, backend, job.Spec)
 			s := newSubject(t, backend, job)
 			s.equalsTheReference()
 			s.followsTheTrace()
@@ -61,6 +63,19 @@ func Run(t *testing.T, backend ensemble.Backend) {
 			s.censorsAtTheLimit()
 			s.stopsWhenCancelled()
 		})
+	}
+}
+
+// skipUnlessServed leaves out the networks that must be stored, if the back end was told to regenerate them.
+func skipUnlessServed(t *testing.T, backend ensemble.Backend, spec network.Spec) {
+	e, err := engine.Resolve(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	storage := engine.Of(backend).Resources().Storage
+	_, onDevice := engine.Of(backend).(engine.Device)
+	if storage == family.Regenerated && (storage.Serves(e.Family) != nil || onDevice && e.Model.Update.SingleFlip()) {
+		t.Skip("these couplings must be stored")
 	}
 }
 

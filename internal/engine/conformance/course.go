@@ -52,6 +52,7 @@ func CourseJobs() map[string]engine.CourseJob {
 func RunCourses(t *testing.T, backend ensemble.Backend) {
 	for name, job := range CourseJobs() {
 		t.Run(name, func(t *testing.T) {
+			skipUnlessServed(t, backend, job.Spec)
 			task, err := engine.NewCourseTask(job)
 			if err != nil {
 				t.Fatal(err)
