@@ -133,9 +133,13 @@ func shapePortable(tile, partner *Tile, gaussian bool, scale uint16, lattices *[
 }
 
 // quantileTables holds each coefficient of QuantilePieces in 64 bytes, as a tier's shuffles want
-// it. The index is the low 4 bits of a float32's exponent, which is one less than the octave.
-var quantileTables = func() (tables [3][256]uint8) {
+// it. On x86 the index is the low 4 bits of a float32's exponent, which is one less than the octave.
+// NEON's is the number of leading zeros, and it has 16 low bytes and then 16 high ones.
+var quantileTables = func() (tables [AVX512 + 1][256]uint8) {
 	for index := range 16 {
+		for c, value := range QuantilePieces[15-index] {
+			tables[NEON][64*c+index], tables[NEON][64*c+16+index] = uint8(value), uint8(value>>8)
+		}
 		for c, value := range QuantilePieces[(index+1)%16] {
 			binary.LittleEndian.PutUint16(tables[AVX512][64*c+2*index:], value)
 			for _, half := range []int{0, 16} {

@@ -125,7 +125,7 @@ func (o *crosscheckOptions) addCPUs() error {
 	if err != nil || o.backend == "gpu" {
 		return err
 	}
-	for _, tier := range simd.Tiers()[:limit+1] {
+	for _, tier := range limit.UpTo() {
 		s, err := crosscheck.CPU(tier, o.threads)
 		if err != nil {
 			return err

@@ -42,7 +42,7 @@ func devicesCommand(a *app) *cobra.Command {
 		Use:   "devices",
 		Short: "List what this machine can run",
 		Long: `List the CPU and the GPUs that gpusim can use, with the threads and the memory that are
-open to this process. GPUSIM_ISA=avx512, avx2 or portable caps the CPU's instruction set.`,
+open to this process. GPUSIM_ISA=avx512, avx2, neon or portable caps the CPU's instruction set.`,
 		Example: `  gpusim devices
   gpusim devices --format json`,
 	}
