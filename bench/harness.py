@@ -74,9 +74,9 @@ class Setup:
     def run(self, *arguments: object) -> Sample:
         """Time a command of gpusim on the CPU. Its answer is the rows of its table."""
         flags: list[object] = ["--quiet", "--format", "csv"]
-        if arguments[0] in ("relax", "recall"):
+        if arguments[0] in ("relax", "evolve", "recall"):
             flags += ["--backend", "cpu"]
-        if arguments[0] in ("relax", "recall", "census"):
+        if arguments[0] in ("relax", "evolve", "recall", "census"):
             flags += ["--threads", self.threads]
         s = self.execute(self.gpusim, *arguments, *flags)
         rows = list(csv.DictReader(s.answer.splitlines()))

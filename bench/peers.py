@@ -4,6 +4,7 @@ import math
 from importlib.metadata import version
 
 import analog
+import courses
 import numpy as np
 import sparse
 from batched import batch_size
@@ -54,7 +55,7 @@ OTHERS = {"recall": recall, "sparse": sparse, "analog": analog, "census": census
 
 def main() -> None:
     """Print a table for each kind of work."""
-    parts = ("ensembles", *standard(), *OTHERS)
+    parts = ("ensembles", *standard(), *OTHERS, *courses.PARTS)
     setup = options(__doc__, parts, seconds=0.5, rounds=2)
     versions = (f"{name} {version(name)}" for name in (*LIBRARIES, "SciPy"))
     kernels = choose_blas(setup.rows("devices")[0]["supported"].split())
@@ -65,6 +66,7 @@ def main() -> None:
         for name, module in OTHERS.items():
             if setup.wants(name):
                 module.compare(setup, crew)
+        courses.compare(setup, crew)
 
 
 if __name__ == "__main__":

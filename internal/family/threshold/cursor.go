@@ -10,7 +10,7 @@ import (
 )
 
 func newCursor[G simd.Gap](ctx context.Context, m *model.Model, newGaps func() *gaps[G]) family.Cursor {
-	return &cursor[G]{ctx: ctx, model: m, gaps: newGaps(), to: state.New(m.N)}
+	return &cursor[G]{ctx: ctx, model: m, gaps: newGaps(), to: state.New(m.N), scratch: new(scratch[G])}
 }
 
 // cursor implements family.Cursor. A move or a step costs one column of the matrix for each neuron that flips.
@@ -18,15 +18,28 @@ type cursor[G simd.Gap] struct {
 	ctx   context.Context
 	model *model.Model
 	*gaps[G]
-	to    state.Bits // of a noisy step
-	order *order
-	// scratch is made when it is first needed, unless a group shares one among its cursors.
+	to      state.Bits // of a noisy step
+	order   *order
 	scratch *scratch[G]
 }
 
-func (c *cursor[G]) Load(n family.Network) { c.reset(n) }
-func (c *cursor[G]) Move(to state.Bits)    { c.moveAll(to) }
-func (c *cursor[G]) Stable() bool          { return c.at.Equal(c.firing) }
+// scratch is what cursors on one network need for noise and for totals, and can share. Each part is made
+// when it is first needed.
+type scratch[G simd.Gap] struct {
+	noise   noise[G]
+	origins origins
+}
+
+// forget drops what belongs to one network.
+func (s *scratch[G]) forget() { s.noise.known, s.origins.known = false, false }
+
+func (c *cursor[G]) Load(n family.Network) {
+	c.reset(n)
+	c.scratch.forget()
+}
+
+func (c *cursor[G]) Move(to state.Bits) { c.moveAll(to) }
+func (c *cursor[G]) Stable() bool       { return c.at.Equal(c.firing) }
 
 func (c *cursor[G]) AddFields(lap *model.Lap) {
 	lap.AddFields(c.at, c.field)

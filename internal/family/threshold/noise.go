@@ -1,26 +1,37 @@
 package threshold
 
 import (
+	"math"
+	"math/bits"
 	"unsafe"
 
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/family/model"
+	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
 )
 
-// scratch is what cursors on one network need for noise and for totals, and can share.
-type scratch[G simd.Gap] struct {
+// noise is the room that noisy steps need.
+type noise[G simd.Gap] struct {
 	// draws holds two halves for each neuron, the low one first.
 	draws  []uint16
 	places []uint64
 	// noisy holds gaps that are negative where a neuron's field is above its bar.
 	noisy []G
+
+	// odds decides most neurons of a parallel step. known says that its lines are those of the network.
+	odds   *simd.Odds
+	unsure state.Bits
+	known  bool
 }
 
-func newScratch[G simd.Gap](n int) *scratch[G] {
+func newNoise[G simd.Gap](tier simd.Tier, n int) noise[G] {
 	padded := matrix.Padded(n)
-	s := &scratch[G]{draws: matrix.Aligned[uint16](2 * padded), places: make([]uint64, padded/4), noisy: matrix.Aligned[G](padded)}
+	s := noise[G]{
+		draws: matrix.Aligned[uint16](2 * padded), places: make([]uint64, padded/4), noisy: matrix.Aligned[G](padded),
+		odds: tier.NewOdds(n), unsure: state.New(n),
+	}
 	for block := range s.places {
 		s.places[block] = simd.Place(0, block)
 	}
@@ -28,21 +39,70 @@ func newScratch[G simd.Gap](n int) *scratch[G] {
 }
 
 func (c *cursor[G]) bar(i int) int64 {
-	draws := c.scratch.draws[2*i:][:2]
+	draws := c.scratch.noise.draws[2*i:][:2]
 	return c.model.Noise.Row(i).Bar(uint32(draws[0]) | uint32(draws[1])<<16)
+}
+
+// lineOf returns a row's rule in real numbers: the neuron fires if the log-odds of its draw are below
+// (field − threshold)·perField.
+func lineOf(r *model.NoiseRow) (perField, threshold float64) {
+	perField = math.Ldexp(1/float64(r.Scale), int(r.Shift-r.Coarse)-philox.LogisticPlaces)
+	return perField, math.Ldexp(float64(r.Offset)+math.Ldexp(float64(r.Fraction), -int(r.Shift)), int(r.Coarse))
+}
+
+// setLines tells odds at which log-odds of its draw each neuron's bar meets its field.
+func (s *noise[G]) setLines(g *Network) {
+	spread := float64(g.Model.Fire - g.Model.Rest)
+	var row *model.NoiseRow
+	var perField, threshold float64
+	for i := range g.Cut {
+		if next := g.Model.Noise.Row(i); next != row {
+			row = next
+			perField, threshold = lineOf(row)
+		}
+		origin := float64(g.origin(i))
+		slack := 0x1p-50 * (math.Abs(origin) + math.Abs(threshold))
+		if g.Kept.Get(i) {
+			slack += spread
+		}
+		s.odds.SetLine(i, -spread*perField, (origin-threshold)*perField, slack*perField)
+	}
+	s.known = true
+}
+
+// updateAll sets c.to to the state after a noisy parallel step.
+func (c *cursor[G]) updateAll() {
+	s := &c.scratch.noise
+	gaps, narrow := any(c.value).([]int32)
+	if !narrow {
+		for i := range c.model.N {
+			c.to.Set(i, c.field(i) > c.bar(i))
+		}
+		return
+	}
+	if !s.known {
+		s.setLines(c.net)
+	}
+	s.odds.Guess(c.to, s.unsure, gaps, s.draws)
+	for word, unsure := range s.unsure {
+		for c.to[word] &^= unsure; unsure != 0; unsure &= unsure - 1 {
+			if i := 64*word + bits.TrailingZeros64(unsure); c.field(i) > c.bar(i) {
+				c.to[word] |= unsure & -unsure
+			}
+		}
+	}
 }
 
 // nextWithNoise is Next above the temperature 0.
 func (c *cursor[G]) nextWithNoise(step model.Step) state.Bits {
-	if c.scratch == nil {
-		c.scratch = newScratch[G](c.model.N)
+	s := &c.scratch.noise
+	if s.draws == nil {
+		*s = newNoise[G](c.tier, c.model.N)
 	}
-	c.tier.Draw(c.scratch.draws, c.model.NoiseDraws(step), c.scratch.places, 0)
+	c.tier.Draw(s.draws, c.model.NoiseDraws(step), s.places, 0)
 	switch c.model.Update {
 	case model.Parallel:
-		for i := range c.model.N {
-			c.to.Set(i, c.field(i) > c.bar(i))
-		}
+		c.updateAll()
 		return c.to
 	case model.Sequential:
 		// A flip moves a noisy gap as it moves a gap, and those of one word cannot bring it back from this far.
@@ -53,9 +113,9 @@ func (c *cursor[G]) nextWithNoise(step model.Step) state.Bits {
 		for word := 0; word < len(c.at) && c.ctx.Err() == nil; word++ {
 			for i := 64 * word; i < min(64*word+64, c.model.N); i++ {
 				gap, _ := divide(c.bar(i)-c.field(i), c.model.Fire-c.model.Rest)
-				c.scratch.noisy[i] = G(max(-far, min(gap, far)))
+				s.noisy[i] = G(max(-far, min(gap, far)))
 			}
-			c.to[word] = c.columns.settle(c.gaps, c.scratch.noisy, word)
+			c.to[word] = c.columns.settle(c.gaps, s.noisy, word)
 			c.move(c.to, word, word+1)
 		}
 	default:
@@ -74,5 +134,3 @@ func (c *cursor[G]) nextWithNoise(step model.Step) state.Bits {
 	}
 	return c.at
 }
-
-func (c *cursor[G]) SumFields(g *model.Gauge) model.FieldTotals { return g.Sum(c.at, c.field) }
