@@ -2,7 +2,8 @@
 //
 // A family of kernels is one file here, which registers itself in families. Each kernel is written
 // once and emitted for AVX2 and AVX-512, together with a method of Tier that chooses between them
-// and the portable twin.
+// and the portable twin. On arm64 the method takes the routine of the same name in package neon, or
+// the twin if there is none.
 package main
 
 import (
@@ -12,12 +13,15 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/printer"
+
+	"github.com/gpusim/gpusim/internal/simd/gen/neon"
 )
 
 // kernel describes a routine. For the name "foo", package simd must define fooPortable, and gets
@@ -42,44 +46,74 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: gen DIRECTORY")
 	}
+	unknown := neon.Kernels()
 	for stem, kernels := range families {
+		for _, k := range kernels {
+			unknown = slices.DeleteFunc(unknown, func(name string) bool { return name == k.name })
+		}
 		if err := write(filepath.Join(os.Args[1], stem), kernels); err != nil {
 			log.Fatalf("%s: %v", stem, err)
 		}
 	}
+	if len(unknown) > 0 {
+		log.Fatalf("package neon has routines for %v, which are not kernels", unknown)
+	}
 }
 
+// write writes a family's files. One with no NEON routine has none for arm64, and counts as another processor there.
 func write(stem string, kernels []kernel) error {
-	text, err := assemble(kernels)
+	x86, err := assemble(kernels)
 	if err != nil {
 		return err
 	}
-	if err := os.WriteFile(stem+"_amd64.s", []byte(text), 0o644); err != nil {
-		return err
-	}
-	amd64, other := header+"package simd\n", header+"//go:build !amd64\n\npackage simd\n"
+	var arm string
 	for _, k := range kernels {
-		method := "\nfunc (t Tier) " + k.name + k.signature() + " {\n"
-		other += method + k.call("Portable") + "}\n"
-		amd64 += method + "switch t {\ncase Portable:\n" + k.call("Portable")
-		if !k.avx2Only {
-			amd64 += "case AVX512:\n" + k.call("AVX512")
-		}
-		amd64 += "default:\n" + k.call("AVX2") + "}\n}\n"
-		for _, tier := range k.tiers() {
-			amd64 += "\n//go:noescape\nfunc " + k.name + tier + k.signature() + "\n"
+		if neon.Has(k.name) {
+			routine, err := neon.Assemble(k.name, k.signature())
+			if err != nil {
+				return err
+			}
+			arm += routine
 		}
 	}
-	for suffix, source := range map[string]string{"_amd64.go": amd64, "_other.go": other} {
-		formatted, err := format.Source([]byte(source))
-		if err != nil {
-			return err
+	files, others := map[string]string{"_amd64.s": x86, "_amd64.go": methods(kernels, "", kernel.tiers)}, "!amd64"
+	if arm != "" {
+		files["_arm64.s"] = header + "#include \"textflag.h\"\n" + arm
+		files["_arm64.go"], others = methods(kernels, "", kernel.armTiers), "!amd64 && !arm64"
+	}
+	files["_other.go"] = methods(kernels, "//go:build "+others+"\n\n", func(kernel) []string { return nil })
+	for suffix, source := range files {
+		text := []byte(source)
+		if strings.HasSuffix(suffix, ".go") {
+			if text, err = format.Source(text); err != nil {
+				return err
+			}
 		}
-		if err := os.WriteFile(stem+suffix, formatted, 0o644); err != nil {
+		if err := os.WriteFile(stem+suffix, text, 0o644); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// methods returns a Go file with each kernel's method of Tier, for a processor that has routines on some tiers.
+func methods(kernels []kernel, constraint string, tiers func(kernel) []string) string {
+	source := header + constraint + "package simd\n"
+	for _, k := range kernels {
+		body, routines := k.call("Portable"), tiers(k)
+		if routines != nil {
+			body = "switch t {\ncase Portable:\n" + body
+			for _, tier := range routines[1:] {
+				body += "case " + tier + ":\n" + k.call(tier)
+			}
+			body += "default:\n" + k.call(routines[0]) + "}\n"
+		}
+		source += "\nfunc (t Tier) " + k.name + k.signature() + " {\n" + body + "}\n"
+		for _, tier := range routines {
+			source += "\n//go:noescape\nfunc " + k.name + tier + k.signature() + "\n"
+		}
+	}
+	return source
 }
 
 // evex matches what an AVX2 routine must not contain. The register allocator does not know that
@@ -119,6 +153,13 @@ func (k kernel) tiers() []string {
 		return []string{"AVX2"}
 	}
 	return []string{"AVX2", "AVX512"}
+}
+
+func (k kernel) armTiers() []string {
+	if neon.Has(k.name) {
+		return []string{"NEON"}
+	}
+	return nil
 }
 
 func (k kernel) signature() string {

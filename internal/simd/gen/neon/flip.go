@@ -1,0 +1,187 @@
+package neon
+
+func init() {
+	for name, w := range map[string]width{"": {h8, s4}, "Wide": {d2, d2}} {
+		routines["flip"+name] = w.flip
+	}
+	routines["settle"] = settle
+	routines["rowSums"] = rowSums
+	routines["reflect"] = reflect
+}
+
+// width is the lanes of a matrix's entries, and those of its gaps.
+type width struct{ entry, gap lanes }
+
+// strips runs a body on as many gaps as 16 registers hold, and then on any 32 that are left.
+func (w width) strips(a *asm, body func(rows int)) {
+	a.scope(func() {
+		left := a.length("gaps")
+		for rows := 16 * w.gap.count(); rows >= 32; rows /= 2 {
+			a.while(left, rows, func() { body(rows) })
+		}
+	})
+}
+
+// move adds a piece of a column to some gaps, or subtracts it.
+func (w width) move(a *asm, gaps vecs, column gp, subtract bool) {
+	a.scope(func() {
+		if w.entry == w.gap {
+			for _, half := range []vecs{gaps[:len(gaps)/2], gaps[len(gaps)/2:]} {
+				a.scope(func() {
+					a.do(map[bool]instruction{false: add, true: sub}[subtract], w.gap, half, half, a.loaded(len(half), column))
+				})
+			}
+			return
+		}
+		a.widen(map[bool]instruction{false: saddw, true: ssubw}[subtract], w.entry, gaps, gaps, a.loaded(len(gaps)/2, column))
+	})
+}
+
+// batch is the most columns that one pass over the gaps adds.
+const batch = 16
+
+// flip lists the addresses of a batch of columns: from the front those to subtract, and from the back those
+// to add. It puts each in both places and keeps one, so that no branch depends on the state.
+func (w width) flip(a *asm) {
+	first, last, front, back := a.local(8*batch), a.gp(), a.gp(), a.gp()
+	a.emit("ADD $%d, %v, %v", 8*(batch-1), first, last)
+	from, to, words := a.base("from"), a.base("to"), a.length("from")
+	columns, stride := a.base("w"), a.scaled("stride", int(w.entry.size))
+	a.emit("SUB %v<<6, %v", stride, columns)
+	changed, next, j, column := a.set(0), a.gp(), a.gp(), a.gp()
+
+	find, listed, done := a.label("find"), a.label("listed"), a.label("done")
+	begin := a.loop("batch")
+	a.emit("MOVD %v, %v", first, front)
+	a.emit("MOVD %v, %v", last, back)
+	word := a.loop("word")
+	a.emit("CBNZ %v, %s", changed, find)
+	a.emit("CBZ %v, %s", words, listed)
+	a.emit("SUB $1, %v", words)
+	a.emit("ADD %v<<6, %v", stride, columns)
+	a.emit("MOVD.P 8(%v), %v", from, changed)
+	a.emit("MOVD.P 8(%v), %v", to, next)
+	a.emit("EOR %v, %v", next, changed)
+	a.emit("B %s", word)
+
+	a.mark(find)
+	a.takeLowest(changed, j)
+	a.emit("MADD %v, %v, %v, %v", j, columns, stride, column)
+	a.emit("MOVD %v, (%v)", column, front)
+	a.emit("MOVD.P %v, -8(%v)", column, back)
+	a.emit("LSR %v, %v, %v", j, next, j)
+	a.emit("AND $1, %v", j)
+	a.emit("ADD %v<<3, %v", j, front)
+	a.emit("ADD %v<<3, %v", j, back)
+	a.emit("CMP %v, %v", back, front)
+	a.emit("BLS %s", word)
+
+	a.mark(listed)
+	a.emit("CMP %v, %v", first, front)
+	a.emit("CCMP EQ, %v, %v, $0", back, last)
+	a.emit("BEQ %s", done)
+	a.scope(func() {
+		gaps, offset, entry := a.base("gaps"), a.set(0), a.gp()
+		w.strips(a, func(rows int) {
+			sums := a.loadedAt(rows/w.gap.count(), gaps, 0)
+			for _, list := range []struct {
+				begin, end gp
+				step       int
+			}{{first, front, 8}, {last, back, -8}} {
+				test := a.label("test")
+				a.emit("MOVD %v, %v", list.begin, entry)
+				a.emit("B %s", test)
+				again := a.loop("column")
+				a.emit("MOVD.P %d(%v), %v", list.step, entry, column)
+				a.emit("ADD %v, %v", offset, column)
+				w.move(a, sums, column, list.step > 0)
+				a.mark(test)
+				a.emit("CMP %v, %v", list.end, entry)
+				a.emit("BNE %s", again)
+			}
+			a.store(sums, gaps)
+			a.emit("ADD $%d, %v", rows<<w.entry.size, offset)
+		})
+	})
+	a.emit("B %s", begin)
+
+	a.mark(done)
+	gaps, signs, s := a.base("gaps"), a.base("signs"), a.newSigner()
+	w.strips(a, func(rows int) {
+		s.gather([]gp{next}, w.gap, a.loaded(rows/w.gap.count(), gaps))
+		a.emit("%s.P %v, %d(%v)", map[int]string{32: "MOVW", 64: "MOVD"}[rows], next, rows/8, signs)
+	})
+	a.ret()
+}
+
+// takeLowest clears the lowest set bit of bits, and puts its number in j.
+func (a *asm) takeLowest(bits, j gp) {
+	a.scope(func() {
+		below := a.gp()
+		a.emit("RBIT %v, %v", bits, j)
+		a.emit("CLZ %v, %v", j, j)
+		a.emit("SUB $1, %v, %v", bits, below)
+		a.emit("AND %v, %v", below, bits)
+	})
+}
+
+// settle keeps the 32 or 64 gaps in registers, and goes from one flip straight to the next.
+func settle(a *asm) {
+	gaps, w, stride, state := a.base("gaps"), a.base("w"), a.scaled("stride", 1), a.arg("s")
+	s, blocks := a.newSigner(), a.length("gaps")
+	a.emit("LSR $5, %v", blocks)
+	a.choose(blocks, 2, func(blocks int) {
+		sums, later := a.loaded(8*blocks, gaps), a.set(1<<(32*blocks)-1)
+		unstable, j, column, weight, done := a.gp(), a.gp(), a.gp(), a.vecs(1), a.label("done")
+		again := a.loop("flip")
+		s.gather([]gp{unstable}, s4, sums)
+		a.emit("EOR %v, %v", state, unstable)
+		a.emit("ANDS %v, %v", later, unstable)
+		a.emit("BEQ %s", done)
+		a.emit("RBIT %v, %v", unstable, j)
+		a.emit("CLZ %v, %v", j, j)
+		a.emit("MADD %v, %v, %v, %v", j, w, stride, column)
+		// −x agrees with x in the lowest set bit, and differs from it in all those above.
+		a.emit("NEG %v, %v", unstable, j)
+		a.emit("EOR %v, %v, %v", unstable, j, later)
+		a.emit("AND %v, %v", j, unstable)
+		a.emit("TST %v, %v", unstable, state)
+		a.emit("EOR %v, %v", unstable, state)
+		a.emit("MOVD $1, %v", j)
+		a.emit("CNEG EQ, %v, %v", j, j)
+		a.fill(h8, weight, j)
+		a.widen(smlal, h8, sums, a.loaded(4*blocks, column), weight[0])
+		a.emit("B %s", again)
+		a.mark(done)
+		a.result("next", state)
+		a.ret()
+	})
+}
+
+func rowSums(a *asm) {
+	sums, w, stride, zero := a.base("sums"), a.base("w"), a.scaled("stride", 1), a.zero()
+	a.while(a.length("sums"), 16, func() {
+		column, totals, widened := a.copy(w), a.zeros(4), a.vecs(8)
+		a.countDown(a.length("sums"), 4, func() {
+			x := a.vecs(2)
+			for range 4 {
+				a.loadAndSkip(x, column, stride)
+				a.widen(saddw, h8, totals, totals, x)
+			}
+		})
+		a.widen(saddw, s4, widened, zero, totals)
+		a.store(widened, sums)
+		a.emit("ADD $32, %v", w)
+	})
+	a.ret()
+}
+
+func reflect(a *asm) {
+	gaps, sums := a.base("gaps"), a.base("sums")
+	a.while(a.length("gaps"), 32, func() {
+		x := a.loadedAt(8, gaps, 0)
+		a.do(sub, s4, x, a.loaded(8, sums), x)
+		a.store(x, gaps)
+	})
+	a.ret()
+}

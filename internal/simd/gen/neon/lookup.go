@@ -1,0 +1,177 @@
+package neon
+
+func init() {
+	routines["lookup"] = func(a *asm) { a.choose(a.arg("bands"), 8, func(bands int) { lookup(a, bands) }) }
+	routines["lookupPair"] = func(a *asm) { a.choose(a.arg("bands"), 3, func(bands int) { lookupPair(a, bands) }) }
+	routines["dot"] = dot
+}
+
+// The places of the windows and of the first part in a table's sums, in bytes.
+const windowsAt, partsAt = 256, 512
+
+// run steps one state with a Table of package simd.
+type run struct {
+	signer
+	bands int
+	table gp
+	state []gp
+	sums  vecs // the estimates
+	// entries holds the address of each group's entries in the first part, if there are registers for them.
+	entries []gp
+	// partSize is the distance between parts of two bands, if there are several.
+	partSize gp
+}
+
+// partBytes returns the size of a part that holds two bands.
+func (r *run) partBytes() int { return 4 * r.bands * 16 * 64 }
+
+// newRun begins in the first of some states. It may keep up to spare addresses in registers.
+func newRun(s signer, bands int, table, states gp, spare int) *run {
+	r := &run{signer: s, bands: bands, table: table, sums: s.vecs(2 * bands)}
+	for word := range (bands + 3) / 4 {
+		r.state = append(r.state, r.gp())
+		r.emit("MOVD %d(%v), %v", 8*word, states, r.state[word])
+	}
+	if bands >= 4 {
+		r.partSize = r.set(r.partBytes())
+	}
+	for group := 0; 4*bands <= spare && group < 4*bands; group++ {
+		r.entries = append(r.entries, r.gp())
+		r.emit("ADD $%d, %v, %v", partsAt+group*16*32*min(bands, 2), table, r.entries[group])
+	}
+	return r
+}
+
+// addGroup adds the entries that a group's state selects.
+func (r *run) addGroup(group int) {
+	index, p, x := r.gp(), r.gp(), r.vecs(4)
+	r.emit("UBFX $%d, %v, $4, %v", group%16*4, r.state[group/16], index)
+	for first := 0; first < r.bands; first += 2 {
+		bands := min(2, r.bands-first)
+		if first == 0 && r.entries != nil {
+			r.emit("ADD %v<<%d, %v, %v", index, 4+bands, r.entries[group], p)
+		} else if first == 0 || bands == 1 {
+			r.emit("ADD $%d, %v, %v", partsAt+first/2*r.partBytes()+group*16*32*bands, r.table, p)
+			r.emit("ADD %v<<%d, %v", index, 4+bands, p)
+		}
+		sums := r.sums[2*first:][:2*bands]
+		if first+4 <= r.bands {
+			r.loadAndSkip(x, p, r.partSize)
+		} else {
+			r.loadAt(x[:len(sums)], p, 0)
+		}
+		r.do(add, h8, sums, sums, x[:len(sums)])
+	}
+}
+
+// step moves on to the next state, and stores it after the one at states. It leaves out the last band's groups
+// from the one whose bit is set in padding, if there is such a register.
+func (r *run) step(states gp, padding ...gp) {
+	summed := r.label("summed")
+	r.loadAt(r.sums, r.table, 0)
+	for group := range 4 * r.bands {
+		if padding != nil && group > 4*(r.bands-1) {
+			r.emit("TBNZ $%d, %v, %s", group, padding[0], summed)
+		}
+		r.scope(func() { r.addGroup(group) })
+	}
+	if padding != nil {
+		r.mark(summed)
+	}
+	r.gather(r.state, h8, r.sums)
+	if len(r.state) == 1 {
+		r.emit("MOVD.W %v, 8(%v)", r.state[0], states)
+	} else {
+		r.emit("STP.W (%v, %v), 16(%v)", r.state[0], r.state[1], states)
+	}
+}
+
+// doubts replaces each estimate with whether it lies in its window, and returns them.
+func (r *run) doubts() vecs {
+	for k := 0; k < len(r.sums); k += 2 {
+		r.scope(func() {
+			sums := r.sums[k : k+2]
+			r.do(cmhi, h8, sums, r.loadedAt(2, r.table, windowsAt+16*k), sums)
+		})
+	}
+	return r.sums
+}
+
+// jumpIfZero leaves an even number of registers alone, and jumps if they hold only zeros.
+func (a *asm) jumpIfZero(vs vecs, label string) {
+	a.scope(func() {
+		halved, bits := a.vecs(len(vs)/2), a.gp()
+		a.join(orr, b16, halved, vs)
+		all := a.fold(orr, b16, halved)
+		a.do(umaxp, s4, all, all, all)
+		a.extract(bits, all, 0)
+		a.emit("CBZ %v, %s", bits, label)
+	})
+}
+
+func lookup(a *asm, bands int) {
+	states, left, done := a.base("states"), a.length("states"), a.label("done")
+	var padding []gp
+	if bands > 2 {
+		padding = []gp{a.set(1)}
+		a.scope(func() { a.emit("LSL %v, %v", a.arg("groups"), padding[0]) })
+	}
+	r := newRun(a.newSigner(), bands, a.base("sums"), states, 16)
+	a.emit("SUB $%d, %v", len(r.state), left)
+	again := a.loop("step")
+	a.emit("SUBS $%d, %v", len(r.state), left)
+	a.emit("BLT %s", done)
+	r.step(states, padding...)
+	a.jumpIfZero(r.doubts(), again)
+
+	unsure := []gp{a.gp(), a.gp()}
+	r.gather(unsure, h8, r.sums)
+	a.result("left", left)
+	a.result("low", unsure[0])
+	a.result("high", unsure[1])
+	a.ret()
+
+	a.mark(done)
+	a.emit("MOVD $0, %v", left)
+	for _, name := range []string{"left", "low", "high"} {
+		a.result(name, left)
+	}
+	a.ret()
+}
+
+func lookupPair(a *asm, bands int) {
+	s, states, left := a.newSigner(), []gp{a.base("a"), a.base("b")}, a.length("a")
+	runs := []*run{newRun(s, bands, a.base("sumsA"), states[0], 8), newRun(s, bands, a.base("sumsB"), states[1], 8)}
+	done := a.label("done")
+	again := a.loop("step")
+	a.emit("SUBS $1, %v", left)
+	a.emit("BLE %s", done)
+	for k, r := range runs {
+		r.step(states[k])
+	}
+	a.jumpIfZero(append(runs[0].doubts(), runs[1].doubts()...), again)
+	a.mark(done)
+	sure := a.length("a")
+	a.emit("SUB %v, %v", left, sure)
+	a.emit("SUB $1, %v", sure)
+	a.result("sure", sure)
+	a.ret()
+}
+
+func dot(a *asm) {
+	row, s, sums := a.base("row"), a.base("s"), a.zeros(2)
+	bits := vecs{a.constant(h8, 1, 2, 4, 8, 16, 32, 64, 128), a.vec()}
+	a.do(shl, h8, bits[1], bits[0], by(8))
+	a.countDown(a.length("row"), 16, func() {
+		state, firing := a.vecs(1), a.vecs(2)
+		a.loadRepeated(h8, state, s)
+		a.do(cmtst, h8, firing, bits, state[0])
+		a.do(and, b16, firing, firing, a.loaded(2, row))
+		a.do(sadalp, h8, sums, firing)
+	})
+	total, sum := a.fold(add, s4, sums), a.gp()
+	a.do(saddlv, s4, total, total)
+	a.extract(sum, total, 0)
+	a.result("sum", sum)
+	a.ret()
+}
