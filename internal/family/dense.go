@@ -53,10 +53,17 @@ type Properties struct {
 
 // Properties measures the couplings in one pass.
 func (d *Dense) Properties(ctx context.Context) (Properties, error) {
-	size, scale := d.W.N, d.Scale()
+	return Measure(ctx, d.Model, d.Coupling, d.EachPair)
+}
+
+// Measure returns the properties of a network, given its Coupling and an equal of Dense.EachPair.
+func Measure(ctx context.Context, m *model.Model, coupling func(i, j int) int64,
+	eachPair func(context.Context, float64, func(i, j int, ij, ji float64)) error,
+) (Properties, error) {
+	size, scale := m.N, scaleOf(m)
 	rows, columns := make([]float64, size), make([]float64, size)
 	var sum, squares, products, nonzero, largest, diagonalSquares float64
-	err := d.EachPair(ctx, scale, func(i, j int, a, b float64) {
+	err := eachPair(ctx, scale, func(i, j int, a, b float64) {
 		sum += a + b
 		squares += float64(a*a) + float64(b*b)
 		products += float64(2 * a * b)
@@ -76,7 +83,7 @@ func (d *Dense) Properties(ctx context.Context) (Properties, error) {
 		return Properties{}, err
 	}
 	for i := range size {
-		own := math.Abs(d.Real(i, i) / scale)
+		own := math.Abs(float64(float64(coupling(i, i))*m.Source.Unit(i)) / scale)
 		rows[i], columns[i], largest = rows[i]+own, columns[i]+own, max(largest, own)
 		diagonalSquares += float64(own * own)
 	}
@@ -105,8 +112,10 @@ func (t Totals) Properties(n int, unit float64) Properties {
 }
 
 // Scale returns a power of two near the largest coupling. Dividing by it is exact, and keeps squares in range.
-func (d *Dense) Scale() float64 {
-	_, exponent := math.Frexp(min(cmp.Or(d.Model.Largest, 1), math.MaxFloat64))
+func (d *Dense) Scale() float64 { return scaleOf(d.Model) }
+
+func scaleOf(m *model.Model) float64 {
+	_, exponent := math.Frexp(min(cmp.Or(m.Largest, 1), math.MaxFloat64))
 	return math.Ldexp(1, exponent-1)
 }
 
@@ -119,9 +128,12 @@ func (d *Dense) Units(scale float64) []float64 {
 	return units
 }
 
+// PairTile is the side of the tiles of EachPair.
+const PairTile = 64
+
 // EachPair visits J_ij/scale and J_ji/scale for every i < j, tile by tile so that both stay in cache.
 func (d *Dense) EachPair(ctx context.Context, scale float64, visit func(i, j int, ij, ji float64)) error {
-	const tile = 64
+	const tile = PairTile
 	w, units := d.W, d.Units(scale)
 	for left := 0; left < w.N && ctx.Err() == nil; left += tile {
 		for top := 0; top <= left; top += tile {

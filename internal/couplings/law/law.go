@@ -75,6 +75,7 @@ var Table = []Law{
 	{"gaussian", newGaussian},
 	{"uniform", newUniform},
 	{"sign", newSign},
+	{"ferro", newFerro},
 	{"hebb", newHebb},
 	{"margin", newMargin},
 	{"sparse", newSparse},

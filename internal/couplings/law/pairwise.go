@@ -118,23 +118,30 @@ func (p *Pairwise) uses(purpose philox.Purpose) bool {
 }
 
 func (p *Pairwise) pairOf(i, j int, draws pairDraws) (ij, ji int16) {
-	var value [2]int16
-	for k, lattice := range p.lattices(i, j) {
-		draw, magnitude := draws[k], draws[k]
-		if p.Shape == Gaussian {
-			magnitude = simd.Quantile(draw)
-		}
-		value[k] = signed(lattice.round(simd.MulHigh(magnitude, p.Scale[k])), draw)
+	on := p.lattices(i, j)
+	return p.join(p.part(0, on[0], draws[philox.First]), p.part(1, on[1], draws[philox.Second]), draws[philox.Copy])
+}
+
+// part returns a pair's First value for k = 0, and its Second for k = 1.
+func (p *Pairwise) part(k int, on lattice, draw uint16) int16 {
+	magnitude := draw
+	if p.Shape == Gaussian {
+		magnitude = simd.Quantile(draw)
 	}
+	return signed(on.round(simd.MulHigh(magnitude, p.Scale[k])), draw)
+}
+
+// join makes a pair's couplings from its two values and its Copy draw.
+func (p *Pairwise) join(first, second int16, copyDraw uint16) (ij, ji int16) {
 	switch {
 	case p.Shape == Gaussian:
-		return value[0] + value[1], value[0] - value[1]
-	case uint32(draws[philox.Copy]) >= p.CopyBelow:
-		return value[0], value[1]
+		return first + second, first - second
+	case uint32(copyDraw) >= p.CopyBelow:
+		return first, second
 	case p.Negative:
-		return value[0], -value[0]
+		return first, -first
 	}
-	return value[0], value[0]
+	return first, first
 }
 
 // Plain implements Source.

@@ -38,10 +38,18 @@ type Scale struct {
 // It takes the largest unit common to the whole matrix. Failing that, each row takes its own
 // largest unit, or else the least power of two that fits.
 func Matrix(n int, values []float64, bits int) Scale {
-	all := measure(n, values)
+	return block{n: n, values: values}.measured(n).scale(bits)
+}
+
+// Sparse is Matrix for the same matrix without its zeros. Row i has the values from starts[i] up to starts[i+1].
+func Sparse(starts []int, values []float64, bits int) Scale {
+	return block{starts: starts, values: values}.measured(len(starts) - 1).scale(bits)
+}
+
+func (b block) scale(bits int) Scale {
 	limit := math.Ldexp(1, bits)
-	s := Scale{Unit: make([]float64, n), Exact: true}
-	if u, ok := all.commonUnit(limit); ok {
+	s := Scale{Unit: make([]float64, len(b.peaks)), Exact: true}
+	if u, ok := b.commonUnit(limit); ok {
 		for i := range s.Unit {
 			s.Unit[i] = u.value
 		}
@@ -49,7 +57,7 @@ func Matrix(n int, values []float64, bits int) Scale {
 		return s
 	}
 	for i := range s.Unit {
-		row := all.row(i)
+		row := b.row(i)
 		u, ok := row.commonUnit(limit)
 		if !ok {
 			_, exp := math.Frexp(row.largest)

@@ -7,14 +7,16 @@ type unit struct{ value, tolerance float64 }
 
 // block is a run of rows that may share a unit.
 type block struct {
-	n       int
+	n       int   // the length of each row
+	starts  []int // of the rows in values, if their lengths differ
 	values  []float64
 	peaks   []float64 // each row's largest magnitude
 	largest float64
 }
 
-func measure(n int, values []float64) block {
-	b := block{n: n, values: values, peaks: make([]float64, n)}
+// measured returns the block with the peaks of its rows.
+func (b block) measured(rows int) block {
+	b.peaks = make([]float64, rows)
 	for i := range b.peaks {
 		var peak uint64 // magnitudes are ordered as their bits are
 		for _, v := range b.entries(i) {
@@ -26,10 +28,15 @@ func measure(n int, values []float64) block {
 	return b
 }
 
-func (b block) entries(i int) []float64 { return b.values[i*b.n : (i+1)*b.n] }
+func (b block) entries(i int) []float64 {
+	if b.starts != nil {
+		return b.values[b.starts[i]:b.starts[i+1]]
+	}
+	return b.values[i*b.n : (i+1)*b.n]
+}
 
 func (b block) row(i int) block {
-	return block{n: b.n, values: b.entries(i), peaks: b.peaks[i : i+1], largest: b.peaks[i]}
+	return block{n: len(b.entries(i)), values: b.entries(i), peaks: b.peaks[i : i+1], largest: b.peaks[i]}
 }
 
 // single reports whether the entries could have been saved as float32.

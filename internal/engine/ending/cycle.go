@@ -15,8 +15,11 @@ type Cycle struct{}
 // Random implements family.Ending.
 func (Cycle) Random() bool { return false }
 
-// NewFollower implements family.Ending. It chooses whether runs go alone, in pairs or in lockstep.
+// NewFollower implements family.Ending. It chooses whether runs go alone, in pairs, in lockstep or abreast.
 func (Cycle) NewFollower(ctx context.Context, w family.Worker) family.Follower {
+	if method, ok := w.Method.(family.Abreast); ok && method.RunsAbreast(w.Protocol) > 1 {
+		return newAbreast(ctx, w, method)
+	}
 	c := newCycleSearch(ctx, w)
 	if method, ok := w.Method.(family.Lockstep); ok && (w.Starts >= lockstepStarts || w.Model.Shared) {
 		return newLockstep(c, method)

@@ -37,6 +37,9 @@ const (
 
 	Noise  Purpose = 32 // thermal noise
 	Damage Purpose = 33 // the neurons in which a twin's start differs from the run's
+
+	Wire Purpose = 48 // the edges of a random graph
+	Edge Purpose = 49 // the couplings on them
 )
 
 // Stream is a table of draws with 2^32 rows. The counter of a block is
