@@ -129,27 +129,37 @@ def with_numba(c: Course, runs: int, seed: int) -> Values:
 
 @compiled
 def quenches(rng: np.random.Generator, n: int, greedy: bool, out: Values) -> None:
-    """Write each run's flips and energy. The couplings are whole, so the fields stay exact."""
-    columns = np.zeros((n, n), np.float32)
-    s, h = np.empty((2, n), np.float32)
+    """Write each run's flips and energy.
+
+    The fields are integers, since LLVM then vectorises the search: one pass adds a
+    column and finds the best key, and a second finds its neuron.
+    """
+    columns = np.zeros((n, n), np.int16)
+    resting, h = np.empty((2, n), np.int32)  # the first is 0 or −1
+    # An unstable neuron's key is about |h|, or else the largest integer less that.
+    invert = np.int32(0 if greedy else 2**31 - 1)
     for run in range(len(out)):
         draw(rng, columns, 1.0)
         h[:] = 0
         for j in range(n):
-            s[j] = 1 if rng.random() < 0.5 else -1
-            add_column(h, columns, j, s[j])
-        flips = 0
+            resting[j] = -1 if rng.random() < 0.5 else 0
+            add_column(h, columns, j, np.int32(resting[j] | 1))
+        flips, best, change = 0, np.int32(0), np.int32(0)
         while True:
-            best, distance = -1, np.float32(0 if greedy else np.inf)
+            column, top = columns[best], np.int32(-1)
             for i in range(n):
-                excess = -s[i] * h[i]
-                if excess > distance if greedy else (excess > 0) & (excess < distance):
-                    best, distance = i, excess
-            if best < 0:
+                h[i] += np.int32(change * column[i])
+                top = max(top, np.int32(~h[i] ^ resting[i] ^ invert))
+            if top < 0:
                 break
-            s[best], flips = -s[best], flips + 1
-            add_column(h, columns, best, s[best] + s[best])
-        out[run, 0], out[run, 1] = flips, -0.5 * (s * h).sum() / (SIGMA * n**1.5)
+            best = np.int32(n)
+            for i in range(n):
+                is_top = np.int32(~h[i] ^ resting[i] ^ invert) == top
+                best = min(best, np.int32(i if is_top else n))
+            resting[best], flips = ~resting[best], flips + 1
+            change = np.int32(2 * (resting[best] | 1))
+        energy = -0.5 * ((resting | 1) * h).sum() / (SIGMA * n**1.5)
+        out[run, 0], out[run, 1] = flips, energy
 
 
 def quench(n: int, update: str, runs: int, seed: int) -> Values:

@@ -14,6 +14,8 @@ func BenchmarkRelax(b *testing.B) {
 		{N: 16}, {N: 32}, {N: 32, Update: network.Sequential}, {N: 64, Eta: 0.34}, {N: 65, Eta: 0.34},
 		{N: 100, Eta: 0.5}, {N: 128, Eta: 0.5}, {N: 129, Eta: 0.5}, {N: 256, Eta: 0.88},
 		{N: 1024, Eta: 1}, {N: 1024, Eta: 1, Update: network.Sequential}, {N: 1024, Eta: -1}, {N: 4096, Eta: 1},
+		{N: 920, Eta: 1, Update: network.Greedy}, {N: 920, Eta: 1, Update: network.Reluctant},
+		{N: 4432, Eta: 1, Update: network.Greedy}, {N: 4432, Eta: 1, Update: network.Reluctant},
 	} {
 		spec = spec.WithDefaults()
 		b.Run(fmt.Sprintf("n=%d,eta=%v,%s", spec.N, spec.Eta, spec.Update), func(b *testing.B) {
