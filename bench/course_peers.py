@@ -128,11 +128,12 @@ def with_numba(c: Course, runs: int, seed: int) -> Values:
 
 
 @compiled
-def quenches(rng: np.random.Generator, n: int, greedy: bool, out: Values) -> None:
+def quenches(
+    rng: np.random.Generator, n: int, greedy: bool, in_vectors: bool, out: Values
+) -> None:
     """Write each run's flips and energy.
 
-    The fields are integers, since LLVM then vectorises the search: one pass adds a
-    column and finds the best key, and a second finds its neuron.
+    The fields are integers, so that they stay exact and LLVM can vectorise the search.
     """
     columns = np.zeros((n, n), np.int16)
     resting, h = np.empty((2, n), np.int32)  # the first is 0 or −1
@@ -147,23 +148,30 @@ def quenches(rng: np.random.Generator, n: int, greedy: bool, out: Values) -> Non
         flips, best, change = 0, np.int32(0), np.int32(0)
         while True:
             column, top = columns[best], np.int32(-1)
-            for i in range(n):
-                h[i] += np.int32(change * column[i])
-                top = max(top, np.int32(~h[i] ^ resting[i] ^ invert))
+            if in_vectors:  # one pass finds the best key, and a second its neuron
+                for i in range(n):
+                    h[i] += np.int32(change * column[i])
+                    top = max(top, np.int32(~h[i] ^ resting[i] ^ invert))
+                best = np.int32(n)
+                for i in range(n):
+                    is_top = np.int32(~h[i] ^ resting[i] ^ invert) == top
+                    best = min(best, np.int32(i if is_top else n))
+            else:
+                for i in range(n):
+                    h[i] += np.int32(change * column[i])
+                for i in range(n):
+                    if (key := np.int32(~h[i] ^ resting[i] ^ invert)) > top:
+                        best, top = np.int32(i), key
             if top < 0:
                 break
-            best = np.int32(n)
-            for i in range(n):
-                is_top = np.int32(~h[i] ^ resting[i] ^ invert) == top
-                best = min(best, np.int32(i if is_top else n))
             resting[best], flips = ~resting[best], flips + 1
             change = np.int32(2 * (resting[best] | 1))
         energy = -0.5 * ((resting | 1) * h).sum() / (SIGMA * n**1.5)
         out[run, 0], out[run, 1] = flips, energy
 
 
-def quench(n: int, update: str, runs: int, seed: int) -> Values:
+def quench(n: int, update: str, in_vectors: bool, runs: int, seed: int) -> Values:
     """Quench symmetric networks in one compiled loop."""
     out = np.empty((runs, 2))
-    quenches(generator(seed), n, update == "greedy", out)
+    quenches(generator(seed), n, update == "greedy", in_vectors, out)
     return out

@@ -13,6 +13,7 @@ from harness import Contender, Row, Sample, Setup, duration, fastest, heading, l
 N, STEPS, STARTS, TEMPERATURES = 1024, 100, 10_000, (0, 0.5)
 PARTS = ("courses", "measuring", "own-matrix", "one-matrix", "greedy", "reluctant")
 NAMES = ("overlap", "lyapunov")
+SEARCHES = {"Numba": False, "Numba, vectorised search": True}
 QUENCHES = [(update, n) for update in ("greedy", "reluctant") for n in (920, 4432)]
 
 
@@ -104,15 +105,18 @@ def quench(setup: Setup, crew: Crew, update: str, n: int) -> None:
         flips = float(sample.answer[0]["transient_mean"]) * size * setup.threads
         return replace(sample, work=flips, answer=None)
 
-    runs = peer(crew, "quench", n, update)
-
-    def numba(size: int) -> Sample:
+    def numba(runs: Contender, size: int) -> Sample:
         sample = runs(size)
         return replace(sample, work=sample.answer[:, 0].sum())
 
     ours = moments(table(12).answer, ("transient", "energy"))[:, 0]
-    r = setup.race({"gpusim": gpusim, "Numba": numba}, partial(disagreement, ours, 0))
-    line(f"{update}, N = {n:,}", duration(r["gpusim"].cost), times(r["Numba"], r["gpusim"]))
+    peers = {
+        name: partial(numba, peer(crew, "quench", n, update, in_vectors))
+        for name, in_vectors in SEARCHES.items()
+    }
+    r = setup.race({"gpusim": gpusim, **peers}, partial(disagreement, ours, 0))
+    ratios = (times(r[name], r["gpusim"]) for name in SEARCHES)
+    line(f"{update}, N = {n:,}", duration(r["gpusim"].cost), *ratios)
 
 
 def compare(setup: Setup, crew: Crew) -> None:
@@ -132,6 +136,6 @@ def compare(setup: Setup, crew: Crew) -> None:
         course(setup, crew, c)
     quenches = [q for q in QUENCHES if setup.wants("courses", q[0])]
     if quenches:
-        heading("Quenches at η = 1, for each flip.", "Work", "gpusim", "Numba")
+        heading("Quenches at η = 1, for each flip.", "Work", "gpusim", *SEARCHES)
     for update, n in quenches:
         quench(setup, crew, update, n)

@@ -3,7 +3,9 @@ package family
 import (
 	"context"
 	"math"
+	"slices"
 
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 )
@@ -52,6 +54,26 @@ type Course struct {
 	Last state.Bits
 	// Outputs comes with the Last of analog neurons, and holds their values.
 	Outputs []float64
+}
+
+// CodeCourse codes the beginning of a course's checkpoint: a step, and the states and values that were
+// kept before it. When it reads, it makes the lists anew.
+func (p *Protocol) CodeCourse(c *checkpoint.Codec, step *int64, waited *[]state.Bits, values *[]float64) {
+	s := p.Schedule
+	c.Count(step)
+	c.Require(*step <= p.MaxSteps)
+	states, _ := slices.BinarySearch(s.Waiting, *step)
+	readings, _ := slices.BinarySearch(s.Reported, *step)
+	if c.Reading() {
+		*waited, *values = nil, make([]float64, readings*len(s.Columns), len(s.Reported)*len(s.Columns))
+		for range states {
+			*waited = append(*waited, state.New(p.Model.N))
+		}
+	}
+	c.State((*waited)[:states]...)
+	for k := range readings * len(s.Columns) {
+		c.Real(&(*values)[k])
+	}
 }
 
 // A Recorder makes courses, for one goroutine.

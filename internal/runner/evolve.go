@@ -39,7 +39,7 @@ func (j *evolveJob) Shape() (replicas, each int64) { return j.job.Replicas, max(
 func (*evolveJob) Empty(s evolve.Summary) bool     { return s.Runs == 0 }
 
 func (j *evolveJob) Compute(ctx context.Context, r Request[evolve.Record]) (evolve.Summary, error) {
-	return evolve.Run(ctx, j.backend, j.job, evolve.Options{
+	return evolve.Run(ctx, engine.WithCheckpoints(j.backend, r.Checkpoints), j.job, evolve.Options{
 		Only: r.Only, AnyOrder: r.AnyOrder, Records: r.Records, Progress: r.Progress.wholeRuns(), Work: r.Progress.Work,
 	})
 }
@@ -106,7 +106,7 @@ func (j *evolveJob) ComputePools(ctx context.Context, r Request[evolve.Record], 
 		}
 		return saved, err
 	})
-	_, err = engine.Run(ctx, engine.Of(j.backend), task, ensemble.Options{Only: r.Only, Progress: r.Progress.wholeRuns(), Work: r.Progress.Work})
+	_, err = engine.Run(ctx, engine.Of(engine.WithCheckpoints(j.backend, r.Checkpoints)), task, ensemble.Options{Only: r.Only, Progress: r.Progress.wholeRuns(), Work: r.Progress.Work})
 	return firstFailure(err, stop())
 }
 

@@ -177,7 +177,7 @@ func (s *Session[R, S]) runPooled(ctx context.Context, o Observer[R, S], cell in
 		}
 		var outcome error
 		if s.Reused += saved.Len(); todo.Len() > 0 {
-			if outcome = s.computePools(ctx, cell, request, todo.Len()); outcome != nil && !stopped(outcome) {
+			if outcome = s.computePools(ctx, cell, request, saved, todo.Len()); outcome != nil && !stopped(outcome) {
 				return outcome
 			}
 			ctx = context.WithoutCancel(ctx) // pools are few
@@ -194,24 +194,40 @@ func (s *Session[R, S]) runPooled(ctx context.Context, o Observer[R, S], cell in
 }
 
 // computePools puts the requested runs in the journal.
-func (s *Session[R, S]) computePools(ctx context.Context, cell int, request Request[R], missing int64) (err error) {
+func (s *Session[R, S]) computePools(ctx context.Context, cell int, request Request[R], recorded *runset.Set, missing int64) (err error) {
 	if s.incomplete != nil {
 		return s.incomplete(cell, missing)
 	}
 	if s.pools.writer == nil {
-		if s.pools.writer, err = s.pools.Append(s.Dir.Build, s.Dir.Backend); err != nil {
+		if s.pools.writer, err = s.pools.Append(s.Dir.Build, s.maker()); err != nil {
 			return err
 		}
 	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	keeper, err := s.pools.writer.Keep(s.checkpoints, cell, recorded, stop)
+	if err != nil {
+		return err
+	}
+	request.Checkpoints = keeper.Set
 	err = s.Jobs[cell].(Pooler[R, S]).ComputePools(ctx, request, func(pool Pool) error {
 		s.Computed += pool.Sums.Runs
-		return s.pools.writer.Add(cell, []Pool{pool}, (*Pool).key)
+		if err := s.pools.writer.Add(cell, []Pool{pool}, (*Pool).key); err != nil {
+			return err
+		}
+		for _, span := range pool.Spans {
+			keeper.Set.Forget(int(span.Count), func(k int) int64 { return span.First + int64(k) })
+		}
+		return nil
 	})
 	if errors.Is(err, fault.ErrUntrusted) {
+		keeper.Abandon()
 		_ = s.pools.close() // its sums are not wanted
 		return s.rejectGPURecords(err)
 	}
-	return firstFailure(err, s.pools.writer.Flush())
+	err = firstFailure(err, cmp.Or(s.pools.writer.Flush(), keeper.Close()))
+	s.PartWay = keeper.Holds()
+	return err
 }
 
 // checkKept refuses shards that do not keep what the directory of their merger would.

@@ -100,12 +100,16 @@ func (s *Session[R, S]) begin(ctx context.Context, shards []*rundir.Dir) (err er
 			return err
 		}
 	}
-	backend := s.Dir.Backend
-	if !fromGPU(journal.Header{Backend: backend}) && s.checkpoints.Any(fromGPU) {
-		backend += ", from the checkpoints of a gpu"
-	}
-	s.writer, err = s.journal.Append(s.Dir.Build, backend)
+	s.writer, err = s.journal.Append(s.Dir.Build, s.maker())
 	return err
+}
+
+// maker names what has had a part in the session's new records.
+func (s *Session[R, S]) maker() string {
+	if !fromGPU(journal.Header{Backend: s.Dir.Backend}) && s.checkpoints.Any(fromGPU) {
+		return s.Dir.Backend + ", from the checkpoints of a gpu"
+	}
+	return s.Dir.Backend
 }
 
 // Finish ends the session with the outcome of Run, or a later error. If there is none, an Outdated

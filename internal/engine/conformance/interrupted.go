@@ -31,6 +31,26 @@ type Shift struct {
 // the names of the parts that were resumed. That of a search ends with the number of its stage.
 func Interrupted(t *testing.T, job ensemble.Job, want []ensemble.Record, raise bool, allowed int, shifts ...Shift) map[string]bool {
 	t.Helper()
+	return inShifts(t, ensemble.Backend.Relax, job, want, raise, allowed, shifts)
+}
+
+// InterruptedCourse is Interrupted for runs of a fixed number of steps, whose records the reference gives.
+func InterruptedCourse(t *testing.T, job engine.CourseJob, allowed int, shifts ...Shift) map[string]bool {
+	t.Helper()
+	task, err := engine.NewCourseTask(job)
+	if err != nil {
+		t.Fatal(err)
+	}
+	follow := func(backend ensemble.Backend, ctx context.Context, _ ensemble.Job, options ensemble.Options) (ensemble.Summary, error) { //nolint:revive // as Backend.Relax
+		return engine.Run(ctx, engine.Of(backend), task, options)
+	}
+	return inShifts(t, follow, task.Job, (&subject{T: t, task: task}).courses(engine.Reference{}, ensemble.Options{}), false, allowed, shifts)
+}
+
+type computer = func(ensemble.Backend, context.Context, ensemble.Job, ensemble.Options) (ensemble.Summary, error)
+
+func inShifts(t *testing.T, compute computer, job ensemble.Job, want []ensemble.Record, raise bool, allowed int, shifts []Shift) map[string]bool {
+	t.Helper()
 	random, starts := rand.New(rand.NewPCG(1, 2)), max(job.Starts, 1)
 	done, resumed, points := map[int64]bool{}, map[string]bool{}, map[int64][]byte{}
 	for turn := 0; len(done) < len(want); turn++ {
@@ -54,7 +74,7 @@ func Interrupted(t *testing.T, job ensemble.Job, want []ensemble.Record, raise b
 		}
 		ctx, cancel := context.WithCancel(t.Context())
 		stop := &stopper{Engine: engine.Of(shift.Backend), set: set, cancel: cancel, left: 1 + random.IntN(shift.Events), kill: random.IntN(3) == 0}
-		_, err := engine.WithCheckpoints(engine.BackendOf(stop), set).Relax(ctx, now, ensemble.Options{
+		_, err := compute(engine.WithCheckpoints(engine.BackendOf(stop), set), ctx, now, ensemble.Options{
 			Only: todo.Spans(), AnyOrder: true, Work: func(ensemble.Work) { stop.event() },
 			Records: func(records []ensemble.Record) error {
 				for _, r := range records {

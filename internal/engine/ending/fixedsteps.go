@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
@@ -25,6 +26,7 @@ const maxHeldValues = 1 << 22
 // NewFollower implements family.Ending.
 func (e FixedSteps) NewFollower(ctx context.Context, w family.Worker) family.Follower {
 	f := &fixedSteps{run: newRun(ctx, w), drawn: e.Drawn, recorder: w.NewRecorder(), meter: machine.NewMeter(w.Stepped, w.Model.N), copies: 1}
+	f.saver = w.NewSaver()
 	if f.group = family.GroupOf(ctx, f.method(), w.Protocol); w.Schedule.Twin != nil {
 		f.copies = 2
 	}
@@ -42,6 +44,7 @@ type fixedSteps struct {
 	group    family.Group
 	recorder *family.Recorder
 	meter    machine.Meter
+	saver    checkpoint.Saver
 	copies   int // of each run: 2 if it has a twin
 	together int64
 
@@ -58,6 +61,7 @@ const recent = 4
 // A walk is one run under way.
 type walk struct {
 	replica, start int64
+	began          int64 // the step of its checkpoint, or 0
 	course         *family.Course
 	cursors        []family.Cursor // of the run, and of its twin if it has one
 	first, target  state.Bits
@@ -94,15 +98,30 @@ func (f *fixedSteps) Follow(first, count int64) error {
 			f.begin(w, first)
 			first++
 		}
-		if err := f.follow(walks); err != nil {
+		if err := f.finish(walks); err != nil {
 			return err
 		}
-		for _, w := range walks {
+	}
+	return nil
+}
+
+// finish takes some walks to their ends. Neighbours that begin at one step go together.
+func (f *fixedSteps) finish(walks []*walk) error {
+	for len(walks) > 0 {
+		count := 1
+		for count < len(walks) && walks[count].began == walks[0].began {
+			count++
+		}
+		if err := f.follow(walks[:count]); err != nil {
+			return err
+		}
+		for _, w := range walks[:count] {
 			if f.Schedule.KeepLast {
 				w.course.Last = w.at(f.MaxSteps).states[0].Clone()
 			}
 			f.Keep(w.replica, w.start, family.Outcome{Censored: true, Course: w.course})
 		}
+		walks = walks[count:]
 	}
 	return nil
 }
@@ -134,13 +153,41 @@ func (f *fixedSteps) begin(w *walk, run int64) {
 	if target := f.Schedule.Target; target != nil {
 		w.target = target(w.replica, w.start)
 	}
+	if w.began = 0; f.saver.Resumes(run, 1) {
+		f.resume(w, run)
+	}
 }
 
-// follow takes walks from their starts to the last step.
+func (f *fixedSteps) resume(w *walk, run int64) {
+	p := CourseProgress{Protocol: f.Protocol}
+	if !f.saver.Load(run, &p) {
+		return
+	}
+	w.began, w.waited, w.course.Values = p.Step, p.Waited, p.Values
+	now := w.at(p.Step)
+	now.hasTotals = false
+	copy(now.states[0], p.At)
+	copy(now.states[1], p.Twin)
+	copy(w.at(p.Step - 1).states[0], p.Previous)
+}
+
+// save makes the checkpoints of walks that have reached a step.
+func (f *fixedSteps) save(walks []*walk, step int64) {
+	for k := 0; k < len(walks) && step > 0 && f.saver.On(); k++ {
+		w := walks[k]
+		now := w.at(step)
+		f.saver.Save(f.Number(w.replica, w.start), &CourseProgress{
+			Protocol: f.Protocol, Step: step, At: now.states[0], Previous: w.at(step - 1).states[0], Twin: now.states[1],
+			Waited: w.waited, Values: w.course.Values,
+		})
+	}
+}
+
+// follow takes walks from the step at which they all begin to the last.
 func (f *fixedSteps) follow(walks []*walk) error {
-	reported, waiting := f.Schedule.Reported, f.Schedule.Waiting
-	f.meter.Reset()
-	for step := int64(0); ; step++ {
+	step := walks[0].began
+	reported, waiting := f.Schedule.Reported[len(walks[0].course.Values)/len(f.Schedule.Columns):], f.Schedule.Waiting[len(walks[0].waited):]
+	for f.meter.Reset(); ; step++ {
 		open := f.move(walks, step)
 		if open == 0 { // nothing happens until the next step that is wanted
 			step = min(firstOr(reported, f.MaxSteps), firstOr(waiting, f.MaxSteps))
@@ -157,13 +204,18 @@ func (f *fixedSteps) follow(walks []*walk) error {
 			}
 			reported = reported[1:]
 		}
-		if err := f.ctx.Err(); err != nil || step == f.MaxSteps {
-			return err
-		}
 		for _, w := range walks {
-			if !w.closed {
+			if !w.closed && step < f.MaxSteps {
 				f.advance(w, step)
 			}
+		}
+		// Cancelling spoils only what was measured at this step, and the next state.
+		err := f.ctx.Err()
+		if err != nil || f.saver.Due() {
+			f.save(walks, step)
+		}
+		if err != nil || step == f.MaxSteps {
+			return err
 		}
 		f.meter.Add(open)
 	}
@@ -195,7 +247,7 @@ func (f *fixedSteps) move(walks []*walk, step int64) (open int) {
 
 // advance makes the frame after a step, from cursors that stand at that step.
 func (f *fixedSteps) advance(w *walk, step int64) {
-	next, repeats := w.at(step+1), step+1 >= recent && f.Model.Noise == nil
+	next, repeats := w.at(step+1), step+1 >= w.began+recent && f.Model.Noise == nil
 	for k, c := range w.cursors {
 		s := c.Next(f.Step(w.replica, w.start, step))
 		repeats = repeats && s.Equal(next.states[k])

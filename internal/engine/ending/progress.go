@@ -75,3 +75,29 @@ func (s *StandstillProgress) Code(c *checkpoint.Codec) {
 	c.Count(&s.Step)
 	c.State(s.At)
 }
+
+// CourseProgress is a run of a fixed number of steps that has reached a step, and has not been measured
+// there. Set the Protocol before loading one.
+type CourseProgress struct {
+	Protocol *family.Protocol
+	Step     int64
+	// Previous is the state before At, or the start at step 0. Twin counts only if the schedule has one.
+	At, Previous, Twin state.Bits
+	// Waited and Values may go on past the step when they are saved.
+	Waited []state.Bits
+	Values []float64
+}
+
+// Name implements checkpoint.Part.
+func (*CourseProgress) Name() string { return "course" }
+
+// Code implements checkpoint.Part.
+func (p *CourseProgress) Code(c *checkpoint.Codec) {
+	if n := p.Protocol.Model.N; c.Reading() {
+		p.At, p.Previous, p.Twin = state.New(n), state.New(n), state.New(n)
+	}
+	p.Protocol.CodeCourse(c, &p.Step, &p.Waited, &p.Values)
+	if c.State(p.At, p.Previous); p.Protocol.Schedule.Twin != nil {
+		c.State(p.Twin)
+	}
+}

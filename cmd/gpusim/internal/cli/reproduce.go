@@ -33,7 +33,8 @@ func reproduceCommand(a *app) *cobra.Command {
 		Use:   "reproduce PAPER...",
 		Short: "Recompute a paper's results, and judge each of its claims",
 		Long: `Recompute the tables and data figures of a paper, and print each numerical claim
-beside its measurement, with a verdict. All five take about two minutes of CPU time.
+beside its measurement, with a verdict. "all" is the first five papers, which take about two
+minutes of CPU time. erba, the quenches of Erba et al. 2024, takes under one more.
 
 PAPER is ` + alternatives(names) + ".",
 		Example: `  gpusim reproduce all --out papers
@@ -88,7 +89,7 @@ func (o *reproduceOptions) runPapers(ctx context.Context, names []string) (resul
 	defer bar.stop()
 	o.options.Stage = func(label string) { bar.begin(label, "", 0) }
 	for _, p := range reproduce.Papers {
-		if err == nil && (slices.Contains(names, p.Name) || slices.Contains(names, allPapers)) {
+		if err == nil && (slices.Contains(names, p.Name) || p.InAll && slices.Contains(names, allPapers)) {
 			var result reproduce.Result
 			result, err = p.Run(ctx, o.options)
 			results = append(results, result)

@@ -1,4 +1,4 @@
-// Package reproduce recomputes the tables and data figures of five papers with the ordinary
+// Package reproduce recomputes the tables and data figures of some papers with the ordinary
 // engine, and judges each numerical claim by a stated rule.
 //
 // A paper's file holds its published values, and they reach a Claim's Published field alone: no
@@ -17,15 +17,18 @@ import (
 type Paper struct {
 	Name, Title string
 	run         func(*lab)
+	// InAll marks the five papers that "all" stands for.
+	InAll bool
 }
 
 // Papers lists the papers.
 var Papers = []Paper{
-	{"nuetzel", "Nützel 1991: the length of attractors in asymmetric networks", nuetzel},
-	{"dayhoff", "Dayhoff and Palmadesso 1994: attractors and basin classes", dayhoff},
-	{"kepler-abbott", "Kepler and Abbott 1988: domains of attraction", keplerAbbott},
-	{"minai-levy", "Minai and Levy: sparse networks with global inhibition", minaiLevy},
-	{"marcus-westervelt", "Marcus and Westervelt 1989: analog iterated maps", marcusWestervelt},
+	{"nuetzel", "Nützel 1991: the length of attractors in asymmetric networks", nuetzel, true},
+	{"dayhoff", "Dayhoff and Palmadesso 1994: attractors and basin classes", dayhoff, true},
+	{"kepler-abbott", "Kepler and Abbott 1988: domains of attraction", keplerAbbott, true},
+	{"minai-levy", "Minai and Levy: sparse networks with global inhibition", minaiLevy, true},
+	{"marcus-westervelt", "Marcus and Westervelt 1989: analog iterated maps", marcusWestervelt, true},
+	{"erba", "Erba, Behrens, Krzakala and Zdeborová 2024: quenches in the Sherrington-Kirkpatrick model", erba, false},
 }
 
 // A Scale sets the sizes and the numbers of samples.

@@ -30,6 +30,7 @@ var knownVerdicts = map[string]map[string]Verdict{
 		"table 1": Agrees, "table 3, n=3": Agrees, "fig. 3": Agrees, "fig. 4": Differs, "fig. 6": Differs,
 		"sequential updates: mean basins": Differs, "table 4, n=4: share": Differs,
 	},
+	"erba":              {"energy": Agrees, "flips": Agrees},
 	"kepler-abbott":     {"eq. 2.11 as printed": Differs, "eq. 2.14": Agrees, "eq. 3.4": Agrees},
 	"minai-levy":        {"fig. 4": Agrees, "eq. 9": Agrees, "share saturated": Agrees, "share silent": Agrees},
 	"marcus-westervelt": {"eq. 8": Agrees, "eq. 13": Agrees, "eq. 3:": Agrees, "eq. 11 as printed": Differs, "eq. 11 with": Agrees, "least eigenvalue": Agrees},
