@@ -11,7 +11,6 @@ import (
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
-	"github.com/gpusim/gpusim/internal/family/threshold"
 	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/statespace"
@@ -63,7 +62,8 @@ func Check(job Job, options Options) error {
 	return err
 }
 
-// Run follows all 2^N states of each network of a job, for N up to 32.
+// Run follows all 2^N states of each network of a job, for N up to 32. Clamped neurons do not count in
+// that N, since they keep their values.
 //
 // If ctx is cancelled or a network cannot be mapped, Run returns the error with the summary of the
 // replicas from First on that have gone to Options.Records.
@@ -78,7 +78,7 @@ func Run(ctx context.Context, job Job, options Options) (Summary, error) {
 		return Summary{}, err
 	}
 	// Networks run side by side if there is room for the worst of them, and else share the threads.
-	room := float64(options.Memory) / statespace.MostBytes(t.model.N, t.model.Mirror())
+	room := float64(options.Memory) / statespace.MostBytes(t.model.FreeNeurons(), t.model.Mirror())
 	lanes := int(max(1, min(float64(options.Threads), float64(wanted.Len()), room)))
 	var tally Tally
 	s, replica := t.schedule(0, wanted.Len(), lanes), replicasOf(wanted, job.First)
@@ -103,9 +103,10 @@ func Run(ctx context.Context, job Job, options Options) (Summary, error) {
 // task is a checked Job.
 type task struct {
 	Job
-	family family.Family // of threshold neurons
-	model  *model.Model
-	tier   simd.Tier
+	ensemble *family.Ensemble
+	model    *model.Model // of threshold neurons
+	neurons  *neurons
+	tier     simd.Tier
 }
 
 func prepare(job Job) (*task, error) {
@@ -125,11 +126,13 @@ func prepare(job Job) (*task, error) {
 		return nil, fault.Input("{Job.First} is %d: replicas are numbered from 0 to 2^40 - 1", job.First)
 	case job.Replicas < 1 || job.Replicas > philox.MaxReplicas-job.First:
 		return nil, fault.Input("{Replicas} is %d: it must be from 1 to 2^40", job.Replicas)
+	case engine.CheckReplicas(e, job.First+job.Replicas) != nil:
+		return nil, engine.CheckReplicas(e, job.First+job.Replicas)
 	case e.Model.Shared && job.Replicas > 1:
 		return nil, fault.Input("{Replicas} is %d, but your own network has one state space: leave {Replicas} out", job.Replicas)
 	}
 	tier, err := simd.Capped("")
-	return &task{Job: job, family: f, model: f.Model(), tier: tier}, err
+	return &task{Job: job, ensemble: e, model: f.Model(), neurons: neuronsOf(f.Model()), tier: tier}, err
 }
 
 func prepareCensus(job Job, options Options) (*task, error) {
@@ -137,8 +140,11 @@ func prepareCensus(job Job, options Options) (*task, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := t.model.N
+	n := t.model.FreeNeurons()
 	need := statespace.UsualBytes(n, t.model.Mirror())
+	if n > statespace.MaxNeurons && n < t.model.N {
+		return nil, fault.Input("a census stops at %d free neurons, and {Clamp} leaves %d of the %d free\n%s", statespace.MaxNeurons, n, t.model.N, errSampleInstead)
+	}
 	if n > statespace.MaxNeurons {
 		return nil, fault.Input("a census stops at %d neurons, and the 2^%d states of %d would need %s of memory\n%s",
 			statespace.MaxNeurons, n, n, hugeBytes(need), errSampleInstead)
@@ -161,33 +167,8 @@ func hugeBytes(size float64) string {
 
 // schedule shares out the replicas in batches of about 2^17 states, which outlast a handover.
 func (t *task) schedule(first, count int64, lanes int) schedule {
-	batch := min(1<<17>>t.model.N, 256, count/int64(lanes))
+	batch := min(1<<17>>t.model.FreeNeurons(), 256, count/int64(lanes))
 	return schedule{first: first, count: count, batch: max(batch, 1), lanes: lanes}
-}
-
-// rules returns one goroutine's maker of rules. Each call overwrites the rule of the last.
-func (t *task) rules() step[*statespace.Rule] {
-	m, n := t.model, t.model.N
-	method := t.family.Tuned(family.Host{Tier: t.tier})
-	build, held := method.NewBuilder(&family.Protocol{Model: m}), method.NewNetwork().(*threshold.Network)
-	rule := &statespace.Rule{
-		N: n, Weights: make([]int64, n*n), Cuts: held.Cut,
-		Sequential: m.Update == model.Sequential, Symmetric: m.Mirror(), Tier: t.tier,
-	}
-	return func(ctx context.Context, replica int64) (*statespace.Rule, error) {
-		if err := build(ctx, held, replica); err != nil {
-			return nil, err
-		}
-		for i := range n {
-			for j := range n {
-				rule.Weights[i*n+j] = held.W.At(i, j)
-			}
-		}
-		if m.Update.Ranked() {
-			rule.Choose = chooser(m, held)
-		}
-		return rule, nil
-	}
 }
 
 // mapper returns one goroutine's maker of records.
@@ -204,7 +185,7 @@ func (t *task) mapper(threads int, memory uint64, progress func(float64)) step[R
 		} else if err != nil {
 			return Record{}, err
 		}
-		return newRecord(replica, kept(rule), found), nil
+		return newRecord(replica, t.neurons, kept(rule), found), nil
 	}
 }
 

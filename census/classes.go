@@ -30,7 +30,7 @@ func prepareClasses(job Job, options Options) (*task, error) {
 	}
 	// The smallest networks have too few graphs to fill memory, however many are sampled.
 	need := uint64(job.Replicas) * classes.TallyBytes
-	if t.model.N > classes.MaxGraphNeurons && need > options.Memory {
+	if t.model.FreeNeurons() > classes.MaxGraphNeurons && need > options.Memory {
 		return nil, fault.Input("telling %d networks apart needs up to %s of memory, and the limit is %s: lower {Replicas}",
 			job.Replicas, machine.Bytes(need), machine.Bytes(options.Memory))
 	}

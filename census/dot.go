@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/gpusim/gpusim/internal/system/fault"
+	"github.com/gpusim/gpusim/network"
 )
 
 // basinColours holds a pale fill for a basin and a stronger one for its cycle.
@@ -18,7 +19,7 @@ var basinColours = [][2]string{
 // WriteDOT writes the graph in Graphviz's language, with a cluster for each basin and the cycles in
 // bold. If names is not nil it names each neuron, and every state also lists those that fire.
 func (g *Graph) WriteDOT(w io.Writer, names []string) error {
-	n := g.record.rule.N
+	n := g.record.neurons.n
 	if names != nil && len(names) != n {
 		return fault.Input("there are %d names for %d neurons: give one for each", len(names), n)
 	}
@@ -42,7 +43,7 @@ func (g *Graph) WriteDOT(w io.Writer, names []string) error {
 			if g.transients[s] == 0 {
 				nodeStyle, edgeStyle = fmt.Sprintf(", fillcolor=%q, penwidth=2", colours[1]), " [penwidth=2]"
 			}
-			fmt.Fprintf(out, "    %d [label=\"%s\"%s];\n", s, dotLabel(n, s, names), nodeStyle)
+			fmt.Fprintf(out, "    %d [label=\"%s\"%s];\n", s, dotLabel(g.record.neurons.stateOf(s), names), nodeStyle)
 			fmt.Fprintf(out, "    %d -> %d%s;\n", s, g.successors[s], edgeStyle)
 		}
 		fmt.Fprintln(out, "  }")
@@ -51,9 +52,8 @@ func (g *Graph) WriteDOT(w io.Writer, names []string) error {
 	return out.Flush()
 }
 
-func dotLabel(n int, number uint32, names []string) string {
-	state := stateOf(n, number)
-	if names == nil || number == 0 {
+func dotLabel(state network.State, names []string) string {
+	if names == nil || state.Active() == 0 {
 		return state.String()
 	}
 	var firing []string

@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/gpusim/gpusim/internal/statespace/classes"
 	"github.com/gpusim/gpusim/internal/system/fault"
@@ -49,9 +50,9 @@ func NewGraph(ctx context.Context, spec network.Spec, replica int64) (*Graph, er
 
 func prepareGraphs(job Job) (*task, error) {
 	t, err := prepare(job)
-	if err == nil && t.model.N > maxGraphNeurons {
+	if err == nil && t.model.FreeNeurons() > maxGraphNeurons {
 		return nil, fault.Input("whole transition graphs are kept for at most %d neurons, and there are %d: "+
-			"for larger networks, list the attractors with {a census}", maxGraphNeurons, t.model.N)
+			"for larger networks, list the attractors with {a census}", maxGraphNeurons, t.model.FreeNeurons())
 	}
 	return t, err
 }
@@ -63,7 +64,7 @@ func (g *Graph) locateStates() {
 		g.attractors[s] = unknown
 	}
 	for i, a := range g.record.Attractors {
-		for s := numberOf(a.State); g.attractors[s] == unknown; s = g.successors[s] {
+		for s := g.record.neurons.numberOf(a.State); g.attractors[s] == unknown; s = g.successors[s] {
 			g.attractors[s] = uint32(i)
 		}
 	}
@@ -84,9 +85,9 @@ func (g *Graph) Record() Record { return g.record }
 // Edges yields the transition table: one edge from each state, in order.
 func (g *Graph) Edges() iter.Seq[Edge] {
 	return func(yield func(Edge) bool) {
-		n := g.record.rule.N
+		ns := g.record.neurons
 		for s, next := range g.successors {
-			if !yield(Edge{Transition{stateOf(n, uint32(s)), stateOf(n, next)}, int(g.attractors[s]), int64(g.transients[s])}) {
+			if !yield(Edge{Transition{ns.stateOf(uint32(s)), ns.stateOf(next)}, int(g.attractors[s]), int64(g.transients[s])}) {
 				return
 			}
 		}
@@ -94,7 +95,7 @@ func (g *Graph) Edges() iter.Seq[Edge] {
 }
 
 // BasinClass returns the partition of the states into basins, such as /0347/15/26/. A state is read
-// as a binary number with neuron 0 first. From four neurons on, commas separate the numbers.
+// as a binary number with neuron 0 first, and without the clamped neurons. From four neurons on, commas separate the numbers.
 func (g *Graph) BasinClass() string {
 	return classes.Notation(classes.Basins(nil, g.successors))
 }
@@ -103,9 +104,13 @@ func (g *Graph) BasinClass() string {
 // the inputs' values spell k in binary, the first input first.
 //
 // The inputs are the other neurons that are coupled to it, and the neuron itself if its own state
-// can decide the outcome, through a self-coupling or a kept tie.
+// can decide the outcome, through a self-coupling or a kept tie. Clamped neurons have no inputs, and are none.
 func (g *Graph) NeuronTable(i int) (inputs []int, fires []bool) {
-	rule := g.record.rule
+	rule, ns := g.record.rule, g.record.neurons
+	if ns.clamp.Holds(i) {
+		return nil, []bool{ns.clamp.Firing.Get(i)}
+	}
+	i = slices.Index(ns.free, i)
 	for j := range rule.N {
 		if rule.Weights[i*rule.N+j] != 0 && (j != i || g.dependsOnItself(i)) {
 			inputs = append(inputs, j)
@@ -118,6 +123,9 @@ func (g *Graph) NeuronTable(i int) (inputs []int, fires []bool) {
 			field += rule.Weights[i*rule.N+j] * int64(k>>(len(inputs)-1-place)&1)
 		}
 		fires[k] = field >= rule.Cuts[i]
+	}
+	for place, j := range inputs {
+		inputs[place] = ns.free[j]
 	}
 	return inputs, fires
 }

@@ -3,7 +3,6 @@ package census
 import (
 	"iter"
 	"math"
-	"math/bits"
 
 	"github.com/gpusim/gpusim/internal/statespace"
 	"github.com/gpusim/gpusim/network"
@@ -22,34 +21,26 @@ type Attractor struct {
 // Record that is rebuilt from saved rows gives the same ones.
 type Record struct {
 	Replica int64
-	// Attractors is ordered by State. The basins add up to 2^N.
+	// Attractors is ordered by State. The basins add up to 2^N, where N leaves out clamped neurons.
 	Attractors []Attractor
 	// TransientMax is the most updates that any state needs to reach its cycle.
 	TransientMax int64
 	// NoPredecessor is the number of states that no update leads to.
 	NoPredecessor int64
 
-	rule *statespace.Rule
+	rule    *statespace.Rule
+	neurons *neurons
 }
 
-func newRecord(replica int64, rule *statespace.Rule, found statespace.Map) Record {
+func newRecord(replica int64, ns *neurons, rule *statespace.Rule, found statespace.Map) Record {
 	r := Record{
-		Replica: replica, Attractors: make([]Attractor, len(found.Attractors)), rule: rule,
+		Replica: replica, Attractors: make([]Attractor, len(found.Attractors)), rule: rule, neurons: ns,
 		TransientMax: int64(found.LongestTransient), NoPredecessor: int64(found.Gardens),
 	}
 	for i, a := range found.Attractors {
-		r.Attractors[i] = Attractor{State: stateOf(rule.N, a.State), Period: int64(a.Period), Basin: int64(a.Basin)}
+		r.Attractors[i] = Attractor{State: ns.stateOf(a.State), Period: int64(a.Period), Basin: int64(a.Basin)}
 	}
 	return r
-}
-
-// stateOf and numberOf convert between a state and its number, in which neuron 0 is the top bit.
-func stateOf(n int, number uint32) network.State {
-	return network.StateOf(n, []uint64{uint64(bits.Reverse32(number) >> (32 - n))})
-}
-
-func numberOf(s network.State) uint32 {
-	return bits.Reverse32(uint32(s.Words()[0])) >> (32 - s.Len())
 }
 
 // Cycle yields the states of attractor number i in the order of time, the least first. Only a
@@ -59,9 +50,9 @@ func (r Record) Cycle(i int) iter.Seq[network.State] {
 		if r.rule == nil {
 			return
 		}
-		number := numberOf(r.Attractors[i].State)
+		number := r.neurons.numberOf(r.Attractors[i].State)
 		for range r.Attractors[i].Period {
-			if !yield(stateOf(r.rule.N, number)) {
+			if !yield(r.neurons.stateOf(number)) {
 				return
 			}
 			number = r.rule.Step(number)

@@ -33,7 +33,7 @@ func Restorer(job Job) (func(context.Context, *Record) error, error) {
 	return func(ctx context.Context, r *Record) error {
 		rule, err := rules(ctx, r.Replica)
 		if err == nil {
-			r.rule = kept(rule)
+			r.rule, r.neurons = kept(rule), t.neurons
 		}
 		return err
 	}, nil

@@ -77,7 +77,7 @@ func (b *backend) plan(task *engine.Task, host family.Host) (family.Method, int,
 	}
 	network, thread := method.Bytes()
 	need := func(workers uint64) uint64 {
-		if task.Protocol.SharesNetworks() {
+		if sharesNetworks(task) {
 			return min(workers, uint64(distinct))*network + workers*thread
 		}
 		return workers * (network + thread)
@@ -88,6 +88,11 @@ func (b *backend) plan(task *engine.Task, host family.Host) (family.Method, int,
 		}
 	}
 	return nil, 0, machine.Fits("a network of", m.N, need(1), b.memory)
+}
+
+// sharesNetworks reports whether the threads take their networks from one store.
+func sharesNetworks(task *engine.Task) bool {
+	return task.Protocol.SharesNetworks() && !task.Piecemeal()
 }
 
 func (b *backend) Relax(ctx context.Context, task *engine.Task, queue *engine.Queue) error {
@@ -102,7 +107,7 @@ func (b *backend) Relax(ctx context.Context, task *engine.Task, queue *engine.Qu
 		defer debug.FreeOSMemory()
 	}
 	var shared *networks
-	if task.Protocol.SharesNetworks() {
+	if sharesNetworks(task) {
 		shared = &networks{method: method, protocol: &task.Protocol, idle: host.Idle}
 	}
 	var group sync.WaitGroup
@@ -110,7 +115,7 @@ func (b *backend) Relax(ctx context.Context, task *engine.Task, queue *engine.Qu
 	for range workers {
 		group.Go(func() {
 			defer host.Idle.Add(1)
-			if failure := newWorker(ctx, task, queue, method, shared).drain(int64(workers)); failure != nil {
+			if failure := newWorker(ctx, task, queue, host, method, shared).drain(int64(workers)); failure != nil {
 				first.Do(func() { err = failure })
 				queue.Stop()
 			}

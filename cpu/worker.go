@@ -21,12 +21,20 @@ type worker struct {
 }
 
 // newWorker returns a worker that takes its networks from shared, or makes its own if that is nil.
-func newWorker(ctx context.Context, task *engine.Task, queue *engine.Queue, method family.Method, shared *networks) *worker {
-	w, share := &worker{task: task, queue: queue}, task.Worker(ctx, method, queue)
-	if share.Keep = w.keep; shared != nil {
-		share.NewLoader = func() family.Loader { return shared.loader(ctx) }
+func newWorker(ctx context.Context, task *engine.Task, queue *engine.Queue, host family.Host, method family.Method, shared *networks) *worker {
+	w := &worker{task: task, queue: queue}
+	newFollower := func(task *engine.Task, method family.Method) family.Follower {
+		share := task.Worker(ctx, method, queue)
+		if share.Keep = w.keep; shared != nil {
+			share.NewLoader = func() family.Loader { return shared.loader(ctx) }
+		}
+		return task.Ending.NewFollower(ctx, share)
 	}
-	w.follower = task.Ending.NewFollower(ctx, share)
+	if task.Piecemeal() {
+		w.follower = task.MemberFollower(func(member *engine.Task) family.Follower { return newFollower(member, member.Family.Tuned(host)) })
+	} else {
+		w.follower = newFollower(task, method)
+	}
 	return w
 }
 

@@ -176,7 +176,14 @@ func (b *backend) Check(task *engine.Task) error {
 func (b *backend) Relax(ctx context.Context, task *engine.Task, queue *engine.Queue) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	checker := startVerifier(ctx, b.verify, task, queue.Stop)
+	if b.piecemeal(task) {
+		return b.relaxMembers(ctx, queue)
+	}
+	return b.relax(ctx, task, queue, b.verify)
+}
+
+func (b *backend) relax(ctx context.Context, task *engine.Task, queue *engine.Queue, verify engine.Engine) error {
+	checker := startVerifier(ctx, verify, task, queue.Stop)
 	errs := make([]error, len(b.devices))
 	var workers, settingUp sync.WaitGroup
 	var unstarted atomic.Bool

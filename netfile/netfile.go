@@ -1,8 +1,11 @@
 package netfile
 
 import (
+	"slices"
+
 	"gorgonia.org/tensor"
 
+	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/store/datafile"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/network"
@@ -11,12 +14,16 @@ import (
 // Files names the parts of a network, and says how to read them. Any of them may be left out. A
 // path may be "-" for standard input, or FILE.npz:ARRAY for one array of an archive.
 type Files struct {
-	// Matrix or Edges gives the couplings. Row i of a matrix holds the inputs to neuron i.
+	// Matrix or Edges gives the couplings. Row i of a matrix holds the inputs to neuron i. An array of the
+	// shape (M, N, N) is a stack. Thresholds may then have the shape (M, N), and Patterns (M, P, N). A large
+	// stack in a plain .npy file is read as it is needed, so the file must stay as it is.
 	Matrix, Edges string
 	// Thresholds, Gains and Inputs have one number for each neuron. The last two are for analog neurons.
 	Thresholds, Gains, Inputs string
 	// Patterns has one pattern in each row, or is a picture or a folder of pictures.
 	Patterns string
+	// Starts has one initial state in each row, in the forms that Patterns takes.
+	Starts string
 
 	// EdgesFormat is by default what the content or the ending of Edges shows, and else Directed.
 	EdgesFormat Format
@@ -77,8 +84,8 @@ type Info struct {
 	Conventions map[string]string
 }
 
-// Load reads the files into the fields Matrix, Thresholds, Stored, Analog.Gains and Analog.Inputs
-// of spec. It leaves alone those that no file gives, and all of them if it fails. An error of a
+// Load reads the files into the fields Matrix or Stack, Thresholds, Stored, StartStates, Analog.Gains and
+// Analog.Inputs of spec. It leaves alone those that no file gives, and all of them if it fails. An error of a
 // file names its line and column.
 func Load(spec *network.Spec, files Files) (Info, error) {
 	if err := files.check(); err != nil {
@@ -98,12 +105,24 @@ func Load(spec *network.Spec, files Files) (Info, error) {
 	loaded := *spec
 	set(&loaded.Matrix, net.Values, net.N, net.N)
 	set(&loaded.Thresholds, net.Thresholds, len(net.Thresholds))
+	if s := net.Stack; s != nil {
+		if loaded.Stack = network.NewStack(s.Count, s.N, s.Read); len(net.Thresholds) > s.N {
+			set(&loaded.Thresholds, net.Thresholds, int(s.Count), s.N)
+		}
+	}
 	if files.Patterns != "" { // before the others, since it may name the neurons
 		p, err := net.ReadPatterns(files.Patterns)
 		if err != nil {
 			return Info{}, err
 		}
-		set(&loaded.Stored, p.Values, p.Rows, p.Cols)
+		if set(&loaded.Stored, p.Values, p.Rows, p.Cols); p.Each > 0 {
+			set(&loaded.Stored, p.Values, p.Rows/p.Each, p.Each, p.Cols)
+		}
+	}
+	if files.Starts != "" {
+		if loaded.StartStates, err = readStarts(net, files.Starts); err != nil {
+			return Info{}, err
+		}
 	}
 	if err := setPerNeuron(&loaded.Analog.Gains, net, "Gains", files.Gains); err != nil {
 		return Info{}, err
@@ -132,7 +151,7 @@ func (f Files) check() error {
 		return fault.Input(meaningless+"{Matrix} or {Edges}; leave it out", fault.Term("Negate"))
 	case f.Transpose && !hasCouplings && f.Patterns == "":
 		return fault.Input(meaningless+"{Matrix} or {Edges} or {Files.Patterns}; leave it out", fault.Term("Transpose"))
-	case f.Shape != [2]int{} && f.Patterns == "":
+	case f.Shape != [2]int{} && f.Patterns == "" && f.Starts == "":
 		return fault.Input(meaningless+"{Files.Patterns}; leave it out", fault.Term("Shape"))
 	}
 	return nil
@@ -142,6 +161,24 @@ func set(field *tensor.Tensor, values []float64, shape ...int) {
 	if values != nil {
 		*field = tensor.New(tensor.WithShape(shape...), tensor.WithBacking(values))
 	}
+}
+
+func readStarts(net *datafile.Network, path string) (starts []network.State, err error) {
+	m, err := net.ReadStarts(path)
+	switch {
+	case err != nil:
+		return nil, fault.Errorf("{Files.Starts}: %w", err)
+	case m.Each > 0:
+		return nil, fault.Input("%s has starts for each matrix of the stack, but all replicas have the same; give one start in each row", path)
+	}
+	firing := state.New(m.Cols)
+	for row := range slices.Chunk(m.Values, m.Cols) {
+		for i, v := range row {
+			firing.Set(i, v == 1)
+		}
+		starts = append(starts, network.StateOf(m.Cols, firing))
+	}
+	return starts, nil
 }
 
 func setPerNeuron(field *tensor.Tensor, net *datafile.Network, name fault.Term, path string) error {

@@ -63,12 +63,16 @@ func (e Ensemble) Replica(ctx context.Context, replica int64, options Options) (
 	if replica < 0 || replica >= philox.MaxReplicas {
 		return nil, fault.Input("{the replica} is %d: replicas are numbered from 0 to 2^40 - 1", replica)
 	}
+	resolved, err := resolved.Member(replica)
+	if err != nil {
+		return nil, err
+	}
 	tier, err := simd.Capped("")
 	if err != nil {
 		return nil, err
 	}
 	n := &Network{
-		ensemble: resolved, model: resolved.Model, protocol: resolved.Protocol(), replica: replica,
+		ensemble: resolved, model: resolved.Model, protocol: new(resolved.Protocol()), replica: replica,
 		host: family.Host{Tier: tier, Threads: cmp.Or(max(options.Threads, 0), machine.Threads()), Trained: options.Trained},
 	}
 	n.host.Idle = machine.NewPool(n.host.Threads - 1)
@@ -80,7 +84,7 @@ func (e Ensemble) Replica(ctx context.Context, replica int64, options Options) (
 	if err := fits(n.Len(), bytes); err != nil {
 		return nil, err
 	}
-	if n.network, err = family.Build(ctx, n.method, &n.protocol, replica); err != nil {
+	if n.network, err = family.Build(ctx, n.method, n.protocol, replica); err != nil {
 		return nil, err
 	}
 	return n, nil

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -24,13 +25,9 @@ const (
 
 // withMemoryDefaults writes out the defaults that follow from the patterns and margins.
 func (s Spec) withMemoryDefaults() Spec {
-	if s.Stored != nil && s.Stored.Dims() == 2 {
-		if s.N == 0 {
-			s.N = s.Stored.Shape()[1]
-		}
-		if s.Patterns == 0 {
-			s.Patterns = s.Stored.Shape()[0]
-		}
+	if s.Stored != nil && (s.Stored.Dims() == 2 || s.Stored.Dims() == 3 && s.stacked()) {
+		shape := s.Stored.Shape()[s.Stored.Dims()-2:]
+		s.Patterns, s.N = cmp.Or(s.Patterns, shape[0]), cmp.Or(s.N, shape[1])
 	}
 	if s.Patterns == 0 && s.Load > 0 {
 		s.Patterns = s.patternsAtLoad()
@@ -38,7 +35,7 @@ func (s Spec) withMemoryDefaults() Spec {
 	if len(s.Kappa) == 0 && s.TargetDomain != 0 {
 		s.Kappa = s.targetKappa()
 	}
-	if s.Couplings == "" && s.Matrix == nil {
+	if s.Couplings == "" && !s.ownCouplings() {
 		switch {
 		case len(s.Kappa) > 0:
 			s.Couplings = Margin
@@ -136,16 +133,21 @@ func (s Spec) storedPatterns() ([]state.Bits, error) {
 	if err != nil {
 		return nil, err
 	}
-	rest := 0.0
+	return statesIn(values, s.Stored.Shape())
+}
+
+// statesIn returns the patterns along the last axis of a tensor with some values and shape.
+func statesIn(values []float64, shape tensor.Shape) ([]state.Bits, error) {
+	n, rest := shape[len(shape)-1], 0.0
 	if slices.Contains(values, -1) {
 		rest = -1
 	}
-	patterns := make([]state.Bits, s.Patterns)
+	patterns := make([]state.Bits, len(values)/n)
 	for mu := range patterns {
-		patterns[mu] = state.New(s.N)
-		for i, v := range values[mu*s.N : (mu+1)*s.N] {
+		patterns[mu] = state.New(n)
+		for i, v := range values[mu*n : (mu+1)*n] {
 			if v != 1 && v != rest {
-				return nil, fault.Input("{Stored} holds %v at [%d %d], counting from 0: use 1 and -1, or 1 and 0", v, mu, i)
+				return nil, fault.Input("{Stored} holds %v at %v, counting from 0: use 1 and -1, or 1 and 0", v, coordinates(shape, mu*n+i))
 			}
 			patterns[mu].Set(i, v == 1)
 		}

@@ -15,7 +15,7 @@ import (
 type Network struct {
 	ensemble *family.Ensemble
 	model    *model.Model
-	protocol family.Protocol
+	protocol *family.Protocol
 	host     family.Host
 	method   family.Method
 	network  family.Network

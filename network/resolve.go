@@ -20,7 +20,9 @@ import (
 
 // resolve checks s and returns its family and ending. Nothing after it asks which they are.
 func (s Spec) resolve() (*family.Ensemble, error) {
-	s = s.WithDefaults()
+	if s = s.WithDefaults(); s.stacked() {
+		return s.resolveStack()
+	}
 	if s.Matrix != nil {
 		if err := s.checkMatrix(); err != nil {
 			return nil, err
@@ -48,7 +50,7 @@ func (s Spec) resolve() (*family.Ensemble, error) {
 	if s.Update.IsRandom() {
 		e.Ending = ending.Standstill{}
 	}
-	if err := cmp.Or(s.resolveInhibition(e), s.resolveStarts(e)); err != nil {
+	if err := cmp.Or(s.resolveInhibition(e), s.resolveStarts(e), s.resolveStartStates(e)); err != nil {
 		return nil, err
 	}
 	if s.Thresholds != nil || s.Input != 0 {
@@ -56,7 +58,7 @@ func (s Spec) resolve() (*family.Ensemble, error) {
 			return nil, err
 		}
 	}
-	if err := cmp.Or(s.resolveTemperature(e), s.resolveAnalog(e)); err != nil {
+	if err := cmp.Or(s.resolveClamp(e), s.resolveTemperature(e), s.resolveAnalog(e)); err != nil {
 		return nil, err
 	}
 	return e, s.checkUnstored(e)
@@ -187,16 +189,23 @@ func (s Spec) resolveCouplings(m *model.Model) (quantise.Scale, error) {
 	return quantise.Scale{Unit: slices.Repeat([]float64{m.Source.Unit(0)}, s.N), Exact: true, Tolerance: 1e-14}, nil
 }
 
+// spareBits is the room for an entry of the user's. A field is a sum of N products of an entry and a
+// neuron's value, and must fit 60 bits.
+func spareBits(m *model.Model) int {
+	return 60 - bits.Len(uint(m.N-1)) - bits.Len64(uint64(max(m.Fire, -m.Rest)-1))
+}
+
+const leastEntryBits, mostEntryBits = 31, 52
+
+func entryBits(m *model.Model) int { return min(max(spareBits(m), leastEntryBits), mostEntryBits) }
+
 func (s Spec) resolveMatrix(m *model.Model) (quantise.Scale, error) {
 	values, err := finite("Matrix", s.Matrix)
 	if err != nil {
 		return quantise.Scale{}, err
 	}
-	// A field is a sum of N products of an entry and a neuron's value, and must fit 60 bits.
-	const least, most = 31, 52
-	spare := 60 - bits.Len(uint(s.N-1)) - bits.Len64(uint64(max(m.Fire, -m.Rest)-1))
-	given := law.NewGiven(s.N, s.withSelfCoupling(values), min(max(spare, least), most))
-	if spare < least && given.Traits().Wide {
+	given := law.NewGiven(s.N, s.withSelfCoupling(values), entryBits(m))
+	if spareBits(m) < leastEntryBits && given.Traits().Wide {
 		return quantise.Scale{}, fault.Input("{Rest} %v has too many digits for a real matrix of %d neurons: round it", *s.Rest, s.N)
 	}
 	m.Source = given

@@ -32,7 +32,7 @@ func (s Spec) inhibited() bool {
 
 // withSparseDefaults writes out the defaults of an inhibited network.
 func (s Spec) withSparseDefaults() Spec {
-	if s.Couplings == "" && s.Matrix == nil && (s.Connectivity != 0 || s.FanIn != 0 || s.inhibited()) {
+	if s.Couplings == "" && !s.ownCouplings() && (s.Connectivity != 0 || s.FanIn != 0 || s.inhibited()) {
 		s.Couplings = Sparse
 	}
 	if s.inhibited() {

@@ -85,7 +85,8 @@ type Spec struct {
 	// Bias is the mean of the random patterns' ±1 entries. Any two overlap by about its square.
 	Bias float64
 	// Stored, a tensor with one pattern of ±1 or of 0 and 1 in each row, takes the place of random
-	// patterns. Beside a Matrix it names the patterns that the matrix stores.
+	// patterns. Beside a Matrix it names the patterns that the matrix stores, and beside a stack it may
+	// have the shape (M, P, N).
 	Stored tensor.Tensor
 	// Kappa holds the margins of Margin couplings, which the patterns take in turn. It is {1} by default.
 	Kappa []float64
@@ -111,14 +112,27 @@ type Spec struct {
 	// Matrix, a square tensor of any real type, takes the place of Couplings, Eta and Dilution.
 	// Every replica then has this matrix, diagonal included, and starts of its own. It must not
 	// change while it is in use.
+	//
+	// A tensor of the shape (M, N, N) is a stack: replica k has matrix k, and gives the records that it
+	// would give with that matrix alone.
 	Matrix tensor.Tensor
+	// Stack takes the place of Matrix, for a stack that need not be in memory.
+	Stack *Stack
 	// Thresholds is a tensor of N numbers, in the units of the couplings. By default they are zero.
+	// Beside a stack it may have the shape (M, N).
 	Thresholds tensor.Tensor
 	// SelfCoupling is added to every J_ii. Beside Gaussian, Uniform and Margin couplings it is rounded
 	// to 4 of their integer units, and Network.Coupling tells the result.
 	SelfCoupling float64
 	// Input is a field that acts on every neuron, and so is taken from every threshold.
 	Input float64
+
+	// Clamp holds two-state neurons, numbered from 0, firing if their entry is true and otherwise at rest. They
+	// have that value in every start, whatever else gives it, and no update or noise changes it.
+	Clamp map[int]bool
+	// StartStates, if set, takes the place of random starts. Start j of every replica is state j, modulo
+	// their number.
+	StartStates []State
 
 	// Neuron is Ising by default.
 	Neuron Neuron
@@ -141,11 +155,15 @@ type Spec struct {
 
 // WithDefaults returns s with every default written out, Rest and the N of a Matrix included.
 func (s Spec) WithDefaults() Spec {
-	if s.Matrix != nil && s.N == 0 && s.Matrix.Dims() == 2 {
-		s.N = s.Matrix.Shape()[0]
+	switch {
+	case s.N != 0:
+	case s.Stack != nil:
+		s.N = s.Stack.n
+	case s.Matrix != nil && (s.Matrix.Dims() == 2 || s.stacked()):
+		s.N = s.Matrix.Shape()[s.Matrix.Dims()-2]
 	}
 	s = s.withSparseDefaults().withMemoryDefaults()
-	if s.Couplings == "" && s.Matrix == nil {
+	if s.Couplings == "" && !s.ownCouplings() {
 		s.Couplings = Gaussian
 	}
 	if s.Neuron == "" {

@@ -31,8 +31,11 @@ func StateOf(n int, words []uint64) State {
 	return State{n, string(packed)}
 }
 
-// ParseState reads a state written as 0b101, 101 or +-+, neuron 0 first.
+// ParseState reads a state written as 0b101, 101, +-+, 1,-1,1 or 1,0,1, neuron 0 first.
 func ParseState(text string) (State, error) {
+	if strings.Contains(text, ",") {
+		return parseValues(text)
+	}
 	digits := strings.ReplaceAll(strings.TrimPrefix(strings.TrimSpace(text), "0b"), "−", "-")
 	if digits == "" || strings.Trim(digits, "01") != "" && strings.Trim(digits, "+-") != "" {
 		return State{}, fault.Input("%.40q is not a state: write one digit per neuron, as in 0b101, 101 or +-+", text)
@@ -42,6 +45,22 @@ func ParseState(text string) (State, error) {
 		bits.Set(i, digit == '1' || digit == '+')
 	}
 	return StateOf(len(digits), bits), nil
+}
+
+func parseValues(text string) (State, error) {
+	values := strings.Split(strings.ReplaceAll(text, "−", "-"), ",")
+	bits, rest := state.New(len(values)), ""
+	for i, value := range values {
+		switch value = strings.TrimSpace(value); {
+		case value == "1" || value == "+1":
+			bits.Set(i, true)
+		case value != "0" && value != "-1" || rest != "" && value != rest:
+			return State{}, fault.Input("%.40q is not a state: write one value per neuron, all 1 and -1 or all 1 and 0", text)
+		default:
+			rest = value
+		}
+	}
+	return StateOf(len(values), bits), nil
 }
 
 // Len returns the number of neurons.
@@ -59,10 +78,14 @@ func (s State) Overlap(t State) float64 { return pattern.Overlap(s.n, s.Words(),
 // Words returns the bits in the form that StateOf takes.
 func (s State) Words() []uint64 {
 	words := make([]uint64, state.Words(s.n))
-	for k := range words {
+	s.copyTo(words)
+	return words
+}
+
+func (s State) copyTo(words []uint64) {
+	for k := range len(s.words) / 8 {
 		words[k] = binary.LittleEndian.Uint64([]byte(s.words[8*k : 8*k+8]))
 	}
-	return words
 }
 
 // String returns 0b and one digit per neuron, neuron 0 first, with 1 for firing.

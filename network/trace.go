@@ -36,6 +36,7 @@ func (n *Network) InOrderOf(start uint32) *Network {
 }
 
 // Trace yields the trajectory from a state, step 0 first, until the caller stops or an error ends it.
+// Clamped neurons have their own values from step 0 on.
 func (n *Network) Trace(ctx context.Context, from State) iter.Seq2[Point, error] {
 	method, ok := n.method.(family.TwoState)
 	if !ok {
@@ -50,6 +51,7 @@ func (n *Network) Trace(ctx context.Context, from State) iter.Seq2[Point, error]
 		cursor := method.NewCursor(ctx)
 		cursor.Load(n.network)
 		start := state.Bits(from.Words())
+		m.Clamp.Apply(start)
 		s, previous := start.Clone(), start.Clone()
 		for number := int64(0); ; number++ {
 			if cursor.Move(s); ctx.Err() != nil {

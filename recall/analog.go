@@ -13,7 +13,7 @@ import (
 // Westervelt 1989, fig. 3). A low gain keeps those small however well the pattern is retrieved, so
 // recall is judged on the signs of the mean outputs.
 func (p *measurer) measureAnalog(ctx context.Context, s *subject, records []Record, runs []ensemble.Record) error {
-	f := p.ensemble.Family.(*analog.Family).NewReference() // which shares the matrix, and takes one step for each run
+	f := s.family.(*analog.Family).NewReference() // which shares the matrix, and takes one step for each run
 	if err := f.LoadNetwork(ctx, s.network); err != nil {
 		return err
 	}

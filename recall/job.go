@@ -27,7 +27,7 @@ type Job struct {
 	// Replicas is the number of networks.
 	Replicas int64
 	// Overlaps are the values of m0, from −1 to 1. Each is rounded to the nearest one that N neurons
-	// can have, and all its starts have exactly that overlap with their target.
+	// can have, and all its starts have exactly that overlap with their target, before any neurons are clamped.
 	Overlaps []float64
 	// Starts is the number of initial states of each network at each overlap. Zero means 1.
 	Starts int64
@@ -109,6 +109,10 @@ func newPlan(job Job) (*plan, error) {
 		return nil, fault.Input("recall needs stored patterns: give {Patterns}, {Load}, {Stored} or {Kappa}")
 	case job.Spec.InitialActivity != nil:
 		return nil, fault.Input("{InitialActivity} has no meaning for recall, whose starts are cues: leave it out")
+	case e.GivenStarts > 0:
+		return nil, fault.Input("{StartStates} has no meaning for recall, whose starts are cues: leave it out")
+	case engine.CheckReplicas(e, job.Replicas) != nil:
+		return nil, engine.CheckReplicas(e, job.Replicas)
 	case len(job.Overlaps) == 0:
 		return nil, fault.Input("{Overlaps} is empty: give at least one overlap")
 	case !(job.Threshold > 0 && job.Threshold <= 1):
@@ -207,6 +211,7 @@ func (p *plan) split(run int64) (level int, start int64, target int) {
 func (p *plan) cue(dst state.Bits, replica, run int64) {
 	level, start, k := p.split(run)
 	p.model.Patterns.Cue(p.host.Tier, dst, p.target(replica, k), p.flips[level], replica, uint32(start))
+	p.model.Clamp.Apply(dst)
 }
 
 // plain reports whether the neurons are those of the theory.

@@ -62,6 +62,8 @@ func neuronsOf(f family.Family) neurons {
 
 // subject is one network under test.
 type subject struct {
+	family   family.Family
+	method   family.Method
 	network  family.Network
 	patterns iter.Seq2[int, state.Bits]
 	targets  []func() *target
@@ -112,7 +114,7 @@ func (p *measurer) measure(ctx context.Context, runs []ensemble.Record) ([]Recor
 }
 
 func (p *measurer) measureTwoStates(ctx context.Context, s *subject, records []Record, runs []ensemble.Record) (err error) {
-	n, c, cue := p.model.N, p.method.(family.TwoState).NewCursor(ctx), state.New(p.model.N)
+	n, c, cue := p.model.N, s.method.(family.TwoState).NewCursor(ctx), state.New(p.model.N)
 	c.Load(s.network)
 	for k, run := range runs {
 		level, start, number := p.split(run.Start)
@@ -121,6 +123,7 @@ func (p *measurer) measureTwoStates(ctx context.Context, s *subject, records []R
 		first := p.hints.take(run.Replica, run.Start)
 		if first == nil {
 			p.model.Patterns.Cue(p.host.Tier, cue, t.state, p.flips[level], run.Replica, uint32(start))
+			p.model.Clamp.Apply(cue)
 			c.Join(t.at())
 			c.Move(cue)
 			first = c.Next(p.protocol.Step(run.Replica, run.Start, 0))
@@ -230,29 +233,35 @@ func (p *plan) patternsOf(replica int64) iter.Seq2[int, state.Bits] {
 const heldPatternBytes = 128 << 20
 
 func (p *measurer) subject(ctx context.Context, replica int64) (*subject, error) {
-	n, err := family.Build(ctx, p.method, &p.protocol, replica)
+	member, err := p.ensemble.Member(replica)
 	if err != nil {
 		return nil, err
 	}
-	s := &subject{network: n, patterns: p.patternsOf(replica)}
+	s := &subject{family: member.Family, method: p.method, patterns: p.patternsOf(replica)}
+	if member != p.ensemble {
+		s.method = s.family.Tuned(p.host)
+	}
+	if s.network, err = family.Build(ctx, s.method, &p.protocol, replica); err != nil {
+		return nil, err
+	}
 	states := make([]state.Bits, p.targets())
 	for k := range states {
 		states[k] = p.target(replica, k)
 	}
-	gammas, err := n.Stabilities(ctx, p.host, states)
+	gammas, err := s.network.Stabilities(ctx, p.host, states)
 	for k := 0; k < len(states) && err == nil; k++ {
 		if p.stabilities != nil {
 			p.stabilities(gammas[k])
 		}
-		s.targets = append(s.targets, sync.OnceValue(func() *target { return p.aim(ctx, s.network, states[k], gammas[k]) }))
+		s.targets = append(s.targets, sync.OnceValue(func() *target { return p.aim(ctx, s, states[k], gammas[k]) }))
 	}
 	return s, err
 }
 
-func (p *measurer) aim(ctx context.Context, n family.Network, s state.Bits, gammas []float64) *target {
+func (p *measurer) aim(ctx context.Context, of *subject, s state.Bits, gammas []float64) *target {
 	at := sync.OnceValue(func() family.Cursor {
-		c := p.method.(family.TwoState).NewCursor(ctx)
-		c.Load(n)
+		c := of.method.(family.TwoState).NewCursor(ctx)
+		c.Load(of.network)
 		c.Move(s)
 		return c
 	})

@@ -48,6 +48,12 @@ func describe(cell map[string]any, name string, v reflect.Value, digests map[ten
 		}
 		cell[name] = digests[value]
 		return err
+	case *network.Stack:
+		cell[name], err = digestStack(value)
+		return err
+	case []network.State:
+		cell[name] = fmt.Sprintf("%d states %x", len(value), sha256.Sum256(fmt.Append(nil, value)))
+		return nil
 	case network.State:
 		cell[name] = value.String()
 		return nil
@@ -97,6 +103,20 @@ func digest(t tensor.Tensor) (string, error) {
 	}
 	_ = w.Flush()
 	return fmt.Sprintf("%v %x", []int(t.Shape()), hash.Sum(nil)), nil
+}
+
+// digestStack names a stack by the digests of its matrices.
+func digestStack(s *network.Stack) (string, error) {
+	hash := sha256.New()
+	for k := range s.Len() {
+		m, err := s.Matrix(k)
+		if err != nil {
+			return "", err
+		}
+		own, _ := digest(m) // which fails only for other layouts
+		hash.Write([]byte(own))
+	}
+	return fmt.Sprintf("%d matrices %x", s.Len(), hash.Sum(nil)), nil
 }
 
 // moduleVersion returns the version of gpusim that this program was built with.

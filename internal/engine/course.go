@@ -175,9 +175,20 @@ func (t *Task) setTwin(damage *float64, tier simd.Tier) error {
 		return fault.Input("{Damage} is %v: it is a share of the neurons, from 0 to 1", *damage)
 	case *damage > 0 && flips == 0:
 		return fault.Input("{Damage} is %v, which flips none of %d neurons: one neuron is the share %.3g", *damage, m.N, 1/float64(m.N))
+	case flips > m.FreeNeurons():
+		return fault.Input("{Damage} is %v, which flips %d neurons, but {Clamp} leaves only %d free: lower it", *damage, flips, m.FreeNeurons())
 	}
 	t.Protocol.Schedule.Twin = func(dst state.Bits, replica, start int64) {
-		pattern.Flip(tier, philox.New(m.Seed, philox.Damage, m.N, replica), uint32(start), dst, dst.Clone(), m.N, flips)
+		draws := philox.New(m.Seed, philox.Damage, m.N, replica)
+		if m.Clamp == nil {
+			pattern.Flip(tier, draws, uint32(start), dst, dst.Clone(), m.N, flips)
+			return
+		}
+		chosen := state.New(m.FreeNeurons())
+		pattern.Flip(tier, draws, uint32(start), chosen, chosen.Clone(), m.FreeNeurons(), flips)
+		for k, i := range m.Clamp.Free {
+			dst.Set(i, dst.Get(i) != chosen.Get(k))
+		}
 	}
 	return nil
 }
@@ -194,6 +205,8 @@ func (t *Task) setCue(cue *float64, tier simd.Tier) error {
 		return fault.Input("{Cue} needs stored patterns: give {Patterns}, {Load}, {Stored} or {Kappa}")
 	case t.From.Len() > 0:
 		return fault.Input("{Cue} and {From} both give the starts: leave one out")
+	case t.ensemble.GivenStarts > 0:
+		return fault.Input("{Cue} and {StartStates} both give the starts: leave one out")
 	}
 	target := func(replica, start int64) state.Bits {
 		return patterns.Pattern(replica, int(start%int64(patterns.Count)))

@@ -21,7 +21,10 @@ func (Reference) Check(task *Task) error {
 	return machine.Fits("a network of", task.Model.N, need, machine.Memory())
 }
 
-func (Reference) Relax(ctx context.Context, task *Task, queue *Queue) error {
+func (r Reference) Relax(ctx context.Context, task *Task, queue *Queue) error {
+	if task.Model.Stack != nil {
+		return queue.ByMember(ctx, r.Relax)
+	}
 	w := task.Worker(ctx, task.Family.Reference(), queue)
 	w.Keep = func(replica, start int64, o family.Outcome) {
 		queue.Put([]ensemble.Record{task.Record(replica, start, o)})

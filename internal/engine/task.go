@@ -26,6 +26,7 @@ type Task struct {
 	// Finished, if set, is given the records of consecutive runs as soon as they are put back. Calls are concurrent.
 	Finished func([]ensemble.Record)
 
+	ensemble  *family.Ensemble
 	observers []int    // the indices in Observers of those that are asked for
 	columns   []Column // of a course
 }
@@ -82,7 +83,10 @@ func newTask(job ensemble.Job, e *family.Ensemble, ending family.Ending) (*Task,
 	case job.From.Len() != 0 && job.From.Len() != e.Model.N:
 		return nil, fault.Input("{From} has %d digits for %d neurons: give one for each", job.From.Len(), e.Model.N)
 	}
-	t := &Task{Job: job, Model: e.Model, Family: e.Family, Ending: ending, Protocol: e.Protocol()}
+	if err := checkGiven(job, e, ending); err != nil {
+		return nil, err
+	}
+	t := &Task{Job: job, ensemble: e, Model: e.Model, Family: e.Family, Ending: ending, Protocol: e.Protocol()}
 	p := &t.Protocol
 	p.Starts, p.MaxSteps = job.Starts, job.MaxSteps
 	p.WindowEnd = min(job.MaxSteps, e.Family.Traits().Window)
@@ -91,6 +95,30 @@ func newTask(job ensemble.Job, e *family.Ensemble, ending family.Ending) (*Task,
 		p.Starter = func(dst state.Bits, _, _ int64) { copy(dst, from) }
 	}
 	return t, t.chooseObservers()
+}
+
+// CheckReplicas refuses replicas, up to an end, that a stack does not have.
+func CheckReplicas(e *family.Ensemble, end int64) error {
+	if stack := e.Model.Stack; stack != nil && end > stack.Len() {
+		return fault.Input("{Replicas} reaches replica %d, but {Stack} has %d matrices, numbered from 0: ask for fewer", end-1, stack.Len())
+	}
+	return nil
+}
+
+// checkGiven refuses more runs than the user's matrices and starts provide. Copies of a run would pass for
+// independent ones in the standard errors.
+func checkGiven(job ensemble.Job, e *family.Ensemble, ending family.Ending) error {
+	switch {
+	case e.GivenStarts == 0:
+	case job.From.Len() > 0:
+		return fault.Input("{From} and {StartStates} both give the starts: leave one out")
+	case ending.Random():
+	case job.Starts > e.GivenStarts:
+		return fault.Input("{Starts} is %d, but {StartStates} has %d, and runs from one state are all alike: leave {Starts} out", job.Starts, e.GivenStarts)
+	case job.Replicas > 1 && e.Model.Shared:
+		return fault.Input("{Replicas} is %d, but all would have the same network and {StartStates}: leave {Replicas} out", job.Replicas)
+	}
+	return CheckReplicas(e, job.Replicas)
 }
 
 // Runs returns the number of runs.

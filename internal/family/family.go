@@ -23,6 +23,18 @@ type Ensemble struct {
 	FixedSteps Ending
 	// Starter makes the ensemble's own starts. If it is nil, Model.Start does.
 	Starter Starter
+	// GivenStarts is the number of states that the Starter takes in turn, if the user gives them.
+	GivenStarts int64
+	// Members is set if the model has a Stack, and resolves one of its matrices.
+	Members func(replica int64) (*Ensemble, error)
+}
+
+// Member returns the ensemble that has a replica's own units and thresholds: e itself, unless it has a stack.
+func (e *Ensemble) Member(replica int64) (*Ensemble, error) {
+	if e.Members == nil {
+		return e, nil
+	}
+	return e.Members(replica)
 }
 
 // A Handle holds an Ensemble and exports nothing, so that a public type can embed it.
@@ -68,6 +80,9 @@ type Traits struct {
 	Window int64
 	// Regimes has runs sorted into the regimes of Minai and Levy, by their activity.
 	Regimes bool
+	// SelfContained says that a step needs nothing of the units and thresholds beyond what a network holds,
+	// and that the tuned builder makes the members of a stack.
+	SelfContained bool
 }
 
 // A Method is one way to hold a family's networks on the host.

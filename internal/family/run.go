@@ -51,6 +51,7 @@ func (p *Protocol) Start(dst state.Bits, replica, start int64) {
 	} else {
 		p.Model.Start(dst, replica, start)
 	}
+	p.Model.Clamp.Apply(dst)
 }
 
 // Step names a step of a run, for the draws that it needs.

@@ -18,7 +18,7 @@ type Source struct {
 	Seed     uint64
 	// Bias is the mean of a random pattern's ±1 entries.
 	Bias float64
-	// Given, if set, holds the patterns of every replica.
+	// Given, if set, holds the patterns that all replicas share, or else Count for each replica in turn.
 	Given []state.Bits
 }
 
@@ -34,7 +34,9 @@ func (s Source) Pattern(replica int64, mu int) state.Bits { return s.PatternIn(n
 
 // PatternIn is Pattern, in the memory of an earlier result if xi is one.
 func (s Source) PatternIn(xi state.Bits, replica int64, mu int) state.Bits {
-	if s.Given != nil {
+	if len(s.Given) > s.Count {
+		return s.Given[replica*int64(s.Count)+int64(mu)]
+	} else if s.Given != nil {
 		return s.Given[mu]
 	}
 	if xi == nil {

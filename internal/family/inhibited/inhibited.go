@@ -3,6 +3,8 @@
 package inhibited
 
 import (
+	"context"
+
 	"github.com/gpusim/gpusim/internal/couplings/law"
 	"github.com/gpusim/gpusim/internal/couplings/links"
 	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
@@ -40,7 +42,12 @@ func (f *Family) Regenerated(family.Host) (family.Unstored, error) {
 
 // Reference implements family.Family.
 func (f *Family) Reference() family.Method {
-	return family.Plain{Model: f.model, Fires: func(s state.Bits, _ int, inputs int64) bool { return f.Fires(inputs, s.Count()) }}
+	return family.Plain{Model: f.model, Fires: func(s state.Bits, i int, inputs int64) bool {
+		if f.model.Clamp.Holds(i) {
+			return s.Get(i)
+		}
+		return f.Fires(inputs, s.Count())
+	}}
 }
 
 // Tuned implements family.Family.
@@ -59,6 +66,9 @@ func (f *Family) AsThreshold() family.Family {
 // Device implements family.Family. A device holds a links.Matrix word for word, and takes ⌈αM⌉ for
 // each M as its thresholds.
 func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
+	if f.model.Clamp != nil {
+		return f.clampedDevice(work)
+	}
 	w := f.Wiring
 	plan := family.DevicePlan{
 		Plan: kernelplan.Inhibited(kernelplan.Work{N: w.N}, work.SharedLimit), NetworkWords: int(links.Bytes(w.N) / 8),
@@ -78,6 +88,19 @@ func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
 	}
 	if w.Given == nil && w.FanIn > 0 {
 		plan.Generators = append(plan.Generators, family.Generator{Module: "sparse", Kernel: "choose_inputs", Threads: int64(w.N), Number: uint64(w.FanIn)})
+	}
+	return plan
+}
+
+// clampedDevice holds the networks as those of threshold neurons, since the kernel that counts inputs has
+// one rule for all neurons.
+func (f *Family) clampedDevice(work family.DeviceWork) family.DevicePlan {
+	dense := f.AsThreshold()
+	plan, method := dense.Device(work), dense.Tuned(family.Host{})
+	pack := plan.Pack
+	plan.Pack = func(n family.Network, write func([]uint64)) {
+		held, _ := family.Build(context.Background(), method, work.Protocol, n.(*Network).replica) // only cancelling fails
+		pack(held, write)
 	}
 	return plan
 }

@@ -18,6 +18,8 @@ type Network struct {
 	Links *links.Matrix
 	model *model.Model
 	tier  simd.Tier
+
+	replica int64
 }
 
 // Coupling implements family.Network.

@@ -28,6 +28,7 @@ func (c counting) NewNetwork() family.Network {
 func (c counting) NewBuilder(*family.Protocol) family.Builder {
 	filler := c.Wiring.Filler(c.tier)
 	return func(ctx context.Context, dst family.Network, replica int64) error {
+		dst.(*Network).replica = replica
 		return filler.Fill(ctx, dst.(*Network).Links, replica)
 	}
 }
@@ -42,13 +43,14 @@ func (c counting) NewCursor(ctx context.Context) family.Cursor {
 }
 
 func (c counting) newStepper(ctx context.Context) *stepper {
-	return &stepper{ctx: ctx, n: c.model.N, need: c.Need(), counter: links.NewCounter(c.model.N, c.tier)}
+	return &stepper{ctx: ctx, n: c.model.N, need: c.Need(), clamp: c.model.Clamp, counter: links.NewCounter(c.model.N, c.tier)}
 }
 
 type stepper struct {
 	ctx     context.Context
 	n       int
 	need    []int32
+	clamp   *model.Clamp
 	counter *links.Counter
 }
 
@@ -61,6 +63,7 @@ func (st *stepper) Steps(states []uint64) {
 		s := state.Bits(states[:words])
 		active := s.Count()
 		st.counter.AtLeast(states[words:2*words], s, active, int(st.need[active]))
+		st.clamp.Apply(states[words:])
 	}
 }
 

@@ -63,6 +63,9 @@ type Model struct {
 	Ties       Ties
 	// Noise is nil at the temperature 0.
 	Noise *Noise
+	// Clamp is nil if all neurons are free, and Stack unless each replica has a matrix of the user's.
+	Clamp *Clamp
+	Stack Stack
 }
 
 // Couplings returns the source of the whole matrices, Self included.

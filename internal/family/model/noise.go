@@ -45,6 +45,9 @@ const (
 )
 
 func (m *Model) noiseRow(i int, temperature float64) NoiseRow {
+	if m.Clamp.Holds(i) {
+		return NoiseRow{Offset: m.Threshold(i).Floor, Scale: 1, Shift: mostShift}
+	}
 	// Exponents are kept apart, since a ratio of users' numbers can be out of range.
 	unit, unitExponent := math.Frexp(m.Source.Unit(i))
 	t, tExponent := math.Frexp(temperature)

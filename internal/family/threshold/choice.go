@@ -40,7 +40,7 @@ func (r *ranking) load(g *Network) {
 	r.net, r.clamped = g, false
 	for i := 0; i < len(g.Cut) && !r.model.Untied(); i++ {
 		cut, _ := cutOf(r.model, i, g.RowSum[i])
-		r.clamped = r.clamped || cut != g.Cut[i]
+		r.clamped = r.clamped || cut != g.Cut[i] && !r.model.Clamp.Holds(i) // which is never unstable
 	}
 }
 

@@ -60,6 +60,13 @@ func (s stored) NewBuilder(p *family.Protocol) family.Builder {
 	sumRows := newSummer(s)
 	return func(ctx context.Context, dst family.Network, replica int64) error {
 		g := dst.(*Network)
+		if m.Stack != nil {
+			member, err := m.Member(replica)
+			if err != nil {
+				return err
+			}
+			g.Model, fill = member, member.Couplings().Filler(s.host)
+		}
 		if err := fill(ctx, g.W, replica); err != nil {
 			return err
 		}

@@ -24,7 +24,8 @@ func (f *Family) AsThreshold() family.Family { return f }
 
 // Traits implements family.Family.
 func (f *Family) Traits() family.Traits {
-	return family.Traits{Noun: "a threshold network", EnergyBound: f.model.EnergyBound()}
+	m := f.model
+	return family.Traits{Noun: "a threshold network", EnergyBound: m.EnergyBound(), SelfContained: m.Noise == nil && !m.Update.Ranked()}
 }
 
 // Reference implements family.Family.

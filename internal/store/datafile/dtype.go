@@ -37,8 +37,10 @@ func (a *array) decoder() (func(values []float64, data []byte) error, error) {
 		}
 		return nil, a.errorf("the array holds %s, not real numbers; save a plain array of floats or integers", holds)
 	}
-	if a.kind == 'f' && a.itemSize == 8 && !a.bigEndian {
+	if a.holdsDoubles() {
 		return decodeDoubles, nil
+	} else if a.kind == 'f' && a.itemSize == 4 && !a.bigEndian {
+		return decodeSingles, nil
 	}
 	nonzero := false
 	return func(values []float64, data []byte) error {
@@ -62,7 +64,16 @@ func (a *array) decoder() (func(values []float64, data []byte) error, error) {
 	}, nil
 }
 
-// decodeDoubles spares the commonest type a call for each element.
+func (a *array) holdsDoubles() bool { return a.kind == 'f' && a.itemSize == 8 && !a.bigEndian }
+
+func decodeSingles(values []float64, data []byte) error {
+	for i := range values {
+		values[i] = float64(math.Float32frombits(little.Uint32(data[4*i:])))
+	}
+	return nil
+}
+
+// decodeDoubles and decodeSingles spare the commonest types a call for each element.
 func decodeDoubles(values []float64, data []byte) error {
 	for i := range values {
 		values[i] = math.Float64frombits(little.Uint64(data[8*i:]))

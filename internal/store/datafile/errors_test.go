@@ -62,7 +62,7 @@ func TestArrayErrors(t *testing.T) {
 		npy("|i1", "2, 2", "123"):                              "truncated",
 		npy("|i1", "2, 2", "12345"):                            "more data follows the array",
 		npy("|i1", "2, 3", "123456"):                           "not square: it is 2 by 3",
-		npy("|i1", "2, 2, 2", "12345678"):                      "3 dimensions",
+		npy("|i1", "1, 2, 2, 2", "12345678"):                   "4 dimensions",
 		npy("|i1", "0, 0", ""):                                 "the array is empty",
 		npy("<c8", "2, 2", strings.Repeat("1", 32)):            "complex numbers",
 		npy("|O", "2, 2", ""):                                  "Python objects",

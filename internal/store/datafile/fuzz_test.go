@@ -35,6 +35,9 @@ func allFinite(values []float64) bool {
 
 // survivesCSV checks a matrix's shape, and that it reads back after it is written.
 func survivesCSV(t *testing.T, m Matrix) bool {
+	if m.Values == nil { // a stack
+		return true
+	}
 	if m.Rows < 2 || m.Cols != m.Rows || len(m.Values) != m.Rows*m.Rows || m.Names != nil && len(m.Names) != m.Rows {
 		return false
 	}

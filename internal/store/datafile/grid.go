@@ -51,6 +51,9 @@ func (r *reading) checkShape(at place, want content, rows, cols int) error {
 		return nil
 	case want == matrixContent && rows != cols:
 		return notSquare(at, cols, rows > 4, "it is %d by %d", rows, cols)
+	case want == thresholdContent && r.stack.perMatrix(rows, cols):
+	case want == thresholdContent && r.stack != nil && rows > 1 && cols > 2:
+		return r.stack.misfit(at, rows, cols)
 	case want == thresholdContent && rows > 1 && cols > 2:
 		return at.errorf("the values are %d by %d; give one row, one column, or lines of a name and a value", rows, cols)
 	case cols == 1, want == thresholdContent && rows > 1:

@@ -10,15 +10,17 @@ import (
 type Matrix struct {
 	Rows, Cols int
 	Values     []float64 // row-major
+	Each       int       // if not 0, the number of rows that belong to each matrix of a stack
 	Names      []string  // of the neurons, one a column; nil if the file names none
 
 	commented [][]string // headers that count only if they hold the names that another file gives
 }
 
-// parseMatrix reads a square matrix of 2 to 65,536 rows, and turns it if they hold outputs.
+// parseMatrix reads a square matrix of 2 to 65,536 rows, and turns it if they hold outputs. It leaves a
+// stack in the reading.
 func parseMatrix(s *source) (Matrix, error) {
 	g, err := s.readGrid(matrixContent)
-	if err != nil {
+	if err != nil || s.stack != nil {
 		return Matrix{}, err
 	}
 	if err := g.takeCountingLabels(); err != nil {

@@ -30,13 +30,15 @@ type Network struct {
 	N          int
 	Values     []float64 // row-major; row i holds the inputs to neuron i
 	Graph      *Graph    // in place of Values, from a file of edges
-	Thresholds []float64 // nil if no file gives any
+	Stack      *Stack    // in place of Values, from an array of three dimensions
+	Thresholds []float64 // nil if no file gives any; a stack may have N for each matrix
 	Names      []string  // nil if no file names the neurons
 
 	*reading
 	// rows[i] is the row of the matrix, or the number in the edge list, that became neuron i. Files
 	// without names follow those. It is nil if the thresholds set no other order.
-	rows []int
+	rows        []int
+	readsStarts bool
 }
 
 // Remarks returns what there is to say of all the files that have been read for the network.
@@ -49,6 +51,12 @@ func Read(files Files) (net *Network, err error) {
 		return nil, err
 	}
 	net = &Network{reading: &reading{Files: files}}
+	var m Matrix
+	if files.Matrix != "" { // first, since a stack's thresholds may have a row for each matrix
+		if m, err = readFile(net.reading, files.Matrix, parseMatrix); err != nil {
+			return nil, err
+		}
+	}
 	var t thresholds
 	if files.Thresholds != "" {
 		if t, err = readFile(net.reading, files.Thresholds, parseThresholds); err != nil {
@@ -56,9 +64,11 @@ func Read(files Files) (net *Network, err error) {
 		}
 		t.applyHeading(net.reading)
 	}
-	switch {
+	switch net.Stack = net.stack; {
+	case net.Stack != nil:
+		err = net.joinStack(t)
 	case files.Matrix != "":
-		err = net.joinMatrix(t)
+		err = net.joinMatrix(m, t)
 	case files.Edges != "":
 		err = net.joinEdges(t)
 	default:
@@ -107,11 +117,7 @@ func (f Files) thresholdsFor(n int, t thresholds) ([]float64, error) {
 	return nil, fault.Input("%s has %d thresholds, but %s has %d neurons; %s", f.Thresholds, len(t.values), f.Matrix+f.Edges, n, remedy)
 }
 
-func (net *Network) joinMatrix(t thresholds) error {
-	m, err := readFile(net.reading, net.Matrix, parseMatrix)
-	if err != nil {
-		return err
-	}
+func (net *Network) joinMatrix(m Matrix, t thresholds) (err error) {
 	net.N, net.Values, net.Names = m.Rows, m.Values, m.Names
 	if net.Negate {
 		negate(net.Values)

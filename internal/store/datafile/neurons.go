@@ -92,6 +92,7 @@ func (net *Network) ReadPerNeuron(path string) ([]float64, error) {
 // -+-+, or reads pictures. A single column is one pattern. The values come back as ±1, in the
 // neurons' order. Neurons without names take those of the file.
 func (net *Network) ReadPatterns(path string) (Matrix, error) {
+	net.patternsEach = 0
 	p, err := readFile(net.reading, path, net.parsePatterns)
 	if err != nil {
 		return Matrix{}, err
@@ -118,5 +119,12 @@ func (net *Network) ReadPatterns(path string) (Matrix, error) {
 			copy(row, pick(row, from))
 		}
 	}
-	return Matrix{Rows: p.Rows, Cols: p.Cols, Values: p.Values, Names: net.Names}, err
+	return Matrix{Rows: p.Rows, Cols: p.Cols, Values: p.Values, Each: net.patternsEach, Names: net.Names}, err
+}
+
+// ReadStarts is ReadPatterns for initial states, which are often far more than the neurons.
+func (net *Network) ReadStarts(path string) (Matrix, error) {
+	net.readsStarts = true
+	defer func() { net.readsStarts = false }()
+	return net.ReadPatterns(path)
 }

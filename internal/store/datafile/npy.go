@@ -107,8 +107,15 @@ func readNPY(s *source, want content) (*grid, error) {
 	var picture [2]int
 	shape := append([]int{1, 1}, stored...)[len(stored):]
 	switch {
+	case len(stored) == 3 && want == patternContent && s.stack.perMatrix(stored...) && stored[1] > 0 && s.Shape == [2]int{}:
+		s.patternsEach, shape = stored[1], []int{stored[0] * stored[1], stored[2]}
 	case len(stored) == 3 && want == patternContent && stored[0] > 0:
 		picture, shape = [2]int(stored[1:]), []int{stored[0], a.length / stored[0]}
+	case len(stored) == 3 && want == matrixContent:
+		s.stack, err = a.readStack()
+		return nil, err
+	case len(stored) > 3 && want == matrixContent:
+		return nil, s.errorf("the array has %d dimensions; save one matrix, or a stack of the shape (M, N, N)", len(a.shape))
 	case len(stored) > 2:
 		return nil, s.errorf("the array has %d dimensions; save one slice of it", len(a.shape))
 	case want == edgeContent:
@@ -162,9 +169,15 @@ func (a *array) eachChunk(chunk []float64, visit func(values []float64, data []b
 			return err
 		}
 	}
-	// Reading past the end also verifies the checksum of compressed data.
+	return a.checkEnd()
+}
+
+const moreData = "more data follows the array; save one array in a file, or use numpy.savez"
+
+// checkEnd reads past the last element, which also verifies the checksum of compressed data.
+func (a *array) checkEnd() error {
 	if _, err := a.ReadByte(); err == nil {
-		return a.errorf("more data follows the array; save one array in a file, or use numpy.savez")
+		return a.errorf(moreData)
 	} else if !errors.Is(err, io.EOF) {
 		return a.readError(err)
 	}

@@ -87,7 +87,7 @@ func (net *Network) dropLabels(g *grid) {
 // Transpose is about the couplings if there are any, and their size then tells.
 func (net *Network) arrange(g *grid) (inColumns bool, err error) {
 	hasCouplings, at := net.Matrix != "" || net.Edges != "", g.whole()
-	transposed, pixels := net.Transpose && !hasCouplings, net.Shape[0]*net.Shape[1]
+	transposed, pixels := net.Transpose && !hasCouplings && !net.readsStarts, net.Shape[0]*net.Shape[1]
 	switch {
 	case g.picture != [2]int{} && transposed:
 		return false, at.errorf("these are pictures, and not patterns in columns; leave out {Transpose}")
@@ -104,7 +104,7 @@ func (net *Network) arrange(g *grid) (inColumns bool, err error) {
 		return true, nil
 	case pixels > 0:
 		return false, g.joinPictures(net.Shape, transposed)
-	case g.cols == net.N: // another file has settled it
+	case g.cols == net.N, net.readsStarts: // another file has settled it, or the size will
 		return false, nil
 	}
 	if height := g.blockHeight(); height > 1 && height < g.rows {

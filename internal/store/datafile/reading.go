@@ -30,6 +30,9 @@ type reading struct {
 	Remarks
 	// edges is the list that is being read. Formats that are no rectangle of numbers fill it directly.
 	edges *edgeList
+	// stack is the couplings, if they are one. patternsEach is P if the patterns just read have the shape (M, P, N).
+	stack        *Stack
+	patternsEach int
 	// used counts the bytes of everything that grows with a file. Outgrown slices stay in the
 	// count, since nothing says when the collector will free them.
 	used float64

@@ -14,6 +14,8 @@ type thresholds struct {
 
 	// pandas heads a column of floats with "0". Only the network's size shows that it is no value.
 	mayStartWithHeader bool
+	// perMatrix says that there is a row of values for each matrix of a stack.
+	perMatrix bool
 }
 
 // parseThresholds reads one row of numbers, one column, or lines of a name and a value.
@@ -21,6 +23,11 @@ func parseThresholds(s *source) (thresholds, error) {
 	g, err := s.readGrid(thresholdContent)
 	if err != nil {
 		return thresholds{}, err
+	}
+	if g.rows > 1 && s.stack.perMatrix(g.rows, g.cols) {
+		return thresholds{values: g.values, names: g.colLabels, perMatrix: true}, cleanNames(g.colLabels, g.colLabelAt)
+	} else if s.stack != nil && g.rows > 2 && g.cols > 2 {
+		return thresholds{}, s.stack.misfit(g.whole(), g.rows, g.cols)
 	}
 	if g.rows == 2 && g.cols > 1 && g.rowCounts() {
 		switch pairs := g.cols == 2 && g.rowLabels == nil && g.firstCol[1] >= 0; {

@@ -30,7 +30,9 @@ func (p Plan) lone() bool { return len(p.Cells) == 1 && p.Replicas == 1 }
 // GraphFigure names the figure that needs CensusResults.Graph.
 const GraphFigure = "graph"
 
-func (p Plan) drawsGraph() bool { return p.lone() && p.Cells[0].Spec.N <= maxGraphNeurons }
+func (p Plan) drawsGraph() bool { return p.lone() && p.freeNeurons() <= maxGraphNeurons }
+
+func (p Plan) freeNeurons() int { return p.Cells[0].Spec.N - len(p.Cells[0].Spec.Clamp) }
 
 // Census is the figures of census.
 var Census = Set[CensusResults]{
@@ -41,16 +43,26 @@ var Census = Set[CensusResults]{
 }
 
 func transitionGraph(p Plan, r CensusResults) figure.Figure {
-	n := p.Cells[0].Spec.N
+	n, clamp := p.Cells[0].Spec.N, p.Cells[0].Spec.Clamp
 	g := &figure.Graph{}
 	caption := "A state is read as a binary number, neuron 0 first."
+	if len(clamp) > 0 {
+		caption = "A state is read as a binary number, with a digit for each neuron that is not clamped."
+	}
 	for e := range r.Graph.Edges() {
-		next, _ := strconv.ParseInt(e.To.String(), 0, 0) // it is written in Go's notation
+		next := 0
+		for i := range n {
+			if _, held := clamp[i]; held {
+				continue
+			} else if next *= 2; e.To.Fires(i) {
+				next++
+			}
+		}
 		label := strconv.Itoa(len(g.Next))
 		if n <= 4 {
 			label, caption = e.From.String()[len("0b"):], "A state has a digit for each neuron, neuron 0 first, with 1 for firing."
 		}
-		g.Next, g.Labels = append(g.Next, int(next)), append(g.Labels, label)
+		g.Next, g.Labels = append(g.Next, next), append(g.Labels, label)
 	}
 	return figure.Figure{
 		Title:   "The transition graph",

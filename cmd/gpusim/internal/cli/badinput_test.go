@@ -20,7 +20,7 @@ func TestBadFlags(t *testing.T) {
 		"relax -n 16 32":                      `unexpected argument "32"`,
 		"relax -n 0":                          "--size is 0",
 		"relax -n -4":                         "--size is -4",
-		"relax -n 16,65537" + endless:         "--size is 65537",
+		"relax -n 16,1048577" + endless:       "--size is 1048577",
 		"relax -n 2.5":                        "not a whole number",
 		"relax -n 16:8:64":                    "first:last:step",
 		"relax":                               "give -n",

@@ -20,11 +20,11 @@ type censusOptions struct {
 }
 
 func newCensus(a *app) *studyOptions {
-	o := &censusOptions{job: census.Job{Replicas: 1}}
+	o := &censusOptions{}
 	cmd := &cobra.Command{
 		Use:   "census",
 		Short: "Find every attractor and basin, by following all 2^N states",
-		Long: `Follow all 2^N states of each network, for N up to 32, and report the attractors,
+		Long: `Follow all 2^N states of each network, for up to 32 free neurons, and report the attractors,
 their periods and basins, the longest transient and the basin entropy.`,
 		Example: `  gpusim census -n 20 --eta 0.5
   gpusim census -n 2:12 --couplings uniform --replicas 400 --records networks.csv
@@ -32,7 +32,7 @@ their periods and basins, the longest transient and the basin entropy.`,
 	}
 	o.model = a.addModelFlags(cmd).withoutRuns()
 	section(cmd, "Networks", func() {
-		countFlag(cmd, &o.job.Replicas, "replicas", 1, "networks in each cell, counted from --replica")
+		countFlag(cmd, &o.job.Replicas, "replicas", 1, "networks in each cell, counted from --replica (default 1, or all of a stack)")
 		replicaFlag(cmd, &o.job.First)
 	})
 	addThreadsFlag(cmd, &o.threads)
@@ -68,6 +68,11 @@ func (o *censusOptions) isLone(s sweep) bool {
 }
 
 func (o *censusOptions) prepareJobs(ctx context.Context, s sweep) (preparedStudy, error) {
+	if o.job.Replicas == 0 {
+		if o.job.Replicas = 1; !o.cmd.Flags().Changed("replica") {
+			o.job.Replicas = s.cells[0].usualReplicas(1)
+		}
+	}
 	options := runner.CensusOptions{Threads: o.threads, Cycles: o.isLone(s) || o.cmd.Flags().Changed("cycles")}
 	jobs := runner.Census(options, jobsOf(s, o.jobOf))
 	if err := checkJobs(ctx, &o.studyOptions, s, &jobs); err != nil {
@@ -146,7 +151,7 @@ func (r *censusOutput) print(ctx context.Context, out *output) error {
 func beginNetworks(bar *progress, label string, job census.Job) func(float64) {
 	const fractionBits, watchable = 20, 26
 	unit, perNetwork := "networks", 0
-	if n := job.Spec.WithDefaults().N; n >= watchable {
+	if n := job.Spec.WithDefaults().N - len(job.Spec.Clamp); n >= watchable {
 		unit, perNetwork = "Mi states", n-20
 	}
 	bar.begin(label, unit, job.Replicas<<perNetwork)

@@ -42,7 +42,7 @@ var evolveFlags = []modelFlag{
 }
 
 func newEvolve(a *app) *studyOptions {
-	o := &evolveOptions{job: evolve.Job{Starts: 1}}
+	o := &evolveOptions{job: evolve.Job{}}
 	cmd := &cobra.Command{
 		Use:   "evolve",
 		Short: "Follow an ensemble's means in time",
@@ -60,9 +60,9 @@ each cell at each reported step. No cycle is sought, so any size and any tempera
 		}
 	}
 	section(cmd, "Runs", func() {
-		countFlag(cmd, &o.job.Replicas, "replicas", 1, "networks in each cell (default 1000, or 1 for your own network)")
-		countFlag(cmd, &o.job.Starts, "starts", 1, "initial states of each network")
-		stateFlag(cmd, &o.from, "from", "begin every run in this state; the starts then differ in their noise and update order")
+		countFlag(cmd, &o.job.Replicas, "replicas", 1, "networks in each cell (default 1000, or those of your own)")
+		countFlag(cmd, &o.job.Starts, "starts", 1, "initial states of each network (default 1, or those of --starts-file)")
+		o.model.addFromFlag(&o.from, "begin every run in this state")
 		countFlag(cmd, &o.job.Steps, "steps", 1, "steps from each start (default 100, or the last of --at)")
 		listFlag(cmd, &o.at, "at", "", values.ParseWhole, "the steps to report (default all up to 1000, and then 4% apart)")
 		choicesFlag(cmd, &o.observe, "observe", stepwise, "what to measure (default the first four, if nothing else is measured)")
@@ -86,9 +86,8 @@ func (o *evolveOptions) readSteps() error {
 		return fault.Input("--at and --waiting can each list at most %d steps; take larger strides, as in 1:1e9:x2", maxListedSteps)
 	}
 	o.job.At, o.job.Waiting, o.job.Observe = o.at.Ints(), o.waiting.Ints(), observeSet(o.observe)
-	if o.job = o.job.WithDefaults(); o.from != nil {
-		o.job.From = *o.from
-	}
+	full := o.job.WithDefaults() // whose Starts would hide the default of a cell
+	o.job.Steps, o.job.At, o.job.Waiting = full.Steps, full.At, full.Waiting
 	return nil
 }
 
@@ -97,6 +96,10 @@ func (o *evolveOptions) jobOf(c cell) evolve.Job {
 	job := o.job
 	job.Spec, job.Damage, job.Cue, job.KeepLast = c.spec, c.damage, c.cue, o.wantsStates()
 	job.Replicas = cmp.Or(job.Replicas, c.usualReplicas(defaultReplicas))
+	job.Starts = cmp.Or(job.Starts, c.usualStarts())
+	if o.from != nil {
+		job.From = *o.from
+	}
 	if len(job.Names()) == 0 {
 		if job.Observe = ensemble.Flips | ensemble.Activity | ensemble.Overlap; !inhibited(c) {
 			job.Observe |= ensemble.Energy

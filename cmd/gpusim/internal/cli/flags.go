@@ -12,7 +12,6 @@ import (
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/values"
 	"github.com/gpusim/gpusim/internal/numeric/philox"
-	"github.com/gpusim/gpusim/network"
 )
 
 // The helpers here define flags together with their checks and their shell
@@ -68,15 +67,6 @@ func indexFlag(cmd *cobra.Command, p *int64, name string, limit int64, usage str
 // replicaFlag defines --replica, for a command that looks at one network.
 func replicaFlag(cmd *cobra.Command, p *int64) {
 	indexFlag(cmd, p, "replica", philox.MaxReplicas, "which network of the ensemble, from 0")
-}
-
-// stateFlag defines a state, which stays nil unless it is given.
-func stateFlag(cmd *cobra.Command, p **network.State, name, usage string) {
-	defineFlag(cmd, name, usage, &flagValue{"STATE", "", func(s string) error {
-		state, err := network.ParseState(s)
-		*p = &state
-		return err
-	}}, cobra.NoFileCompletions)
 }
 
 // floatFlag defines a finite number.

@@ -18,7 +18,7 @@ import (
 // fileFlags are the model flags that give the user's own couplings, and say how to read them.
 var fileFlags = []modelFlag{
 	{
-		name: "matrix", usage: "your own couplings, as .npy, .npz, .mtx or text; row i holds the inputs to neuron i",
+		name: "matrix", usage: "your own couplings, as .npy, .npz, .mtx or text; row i holds the inputs to neuron i; the shape (M, N, N) gives M replicas",
 		file: func(c *cell, path string) error { c.files.Matrix = path; return nil },
 	},
 	{
@@ -65,6 +65,9 @@ func parseShape(c *cell, s string) error {
 // defineText defines a flag whose text parse reads.
 func (s *setting) defineText(cmd *cobra.Command) {
 	defineFlag(cmd, s.name, s.usage, &flagValue{s.placeholder, "", func(text string) error {
+		if s.gathers && s.text != "" {
+			text = s.text + "," + text
+		}
 		s.text = text
 		return s.parse(new(cell), text)
 	}}, cobra.NoFileCompletions)

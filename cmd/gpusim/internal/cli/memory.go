@@ -104,7 +104,7 @@ func readKappas(c *cell, list values.List) error {
 
 // oneNetwork reports whether all replicas of a cell have the same couplings.
 func oneNetwork(c cell) bool {
-	return c.spec.Matrix != nil || c.spec.Stored != nil && c.spec.Dilution == 0
+	return c.spec.Matrix != nil || !c.own() && c.spec.Stored != nil && c.spec.Dilution == 0
 }
 
 // overlapFields are the overlaps of a trace with each pattern. The aligned table has the first few.
@@ -217,7 +217,7 @@ func (s sweep) warnOfUnstoredPatterns() {
 func (s sweep) warnOfUnstablePatterns(ctx context.Context) {
 	c := s.cells[0]
 	spec := c.spec.WithDefaults()
-	if spec.Stored == nil || spec.Couplings == network.Margin && spec.Matrix == nil || spec.Neuron != network.Ising || *spec.Rest != -1 || spec.Thresholds != nil || spec.Input != 0 {
+	if spec.Stored == nil || spec.Couplings == network.Margin || spec.Neuron != network.Ising || *spec.Rest != -1 || spec.Thresholds != nil || spec.Input != 0 {
 		return
 	}
 	net, err := network.New(ctx, spec, 0)
@@ -238,7 +238,10 @@ func (s sweep) warnOfUnstablePatterns(ctx context.Context) {
 	if unstable == spec.Patterns {
 		count = fmt.Sprintf("none of the %d patterns is stable", unstable)
 	}
-	if spec.Matrix != nil {
+	if spec.Stack != nil {
+		count = "in the first matrix " + count
+	}
+	if c.own() {
 		remedy = "--kappa in place of your own couplings trains some that store them"
 	}
 	if unstable > 0 {

@@ -19,8 +19,9 @@ type cell struct {
 	// runless is the command's name if it follows no run from a start, and from is the flag that
 	// gives the start, if one does.
 	runless, from string
-	diluted       bool // --dilution was given
-	perturbed     bool // --temperature or --damage was given, so that runs from one state differ
+	clamp         *string // as typed
+	diluted       bool    // --dilution was given
+	perturbed     bool    // --temperature or --damage was given, so that runs from one state differ
 	// damage and cue are those of evolve.
 	damage, cue *float64
 	// implied is the law that the given flags select, even beside the user's own matrix.
@@ -44,6 +45,7 @@ type modelFlag struct {
 	// parse takes text as one value. The help shows its form as the placeholder.
 	parse       func(*cell, string) error
 	placeholder string
+	gathers     bool // the texts of a repeated flag are joined by commas
 	// sequence takes a list as one value, which is not swept.
 	sequence func(*cell, values.List) error
 	choices  []string
@@ -66,7 +68,7 @@ type modelFlag struct {
 }
 
 // modelFlags is in the order of the help and of the columns. The last one swept varies fastest.
-var modelFlags = slices.Concat(couplingFlags, fileFlags, memoryFlags, sparseFlags, dynamicsFlags, analogFlags)
+var modelFlags = slices.Concat(couplingFlags, fileFlags, memoryFlags, sparseFlags, dynamicsFlags, startFlags, analogFlags)
 
 var couplingFlags = []modelFlag{
 	{
@@ -144,8 +146,11 @@ var dynamicsFlags = []modelFlag{
 	},
 }
 
+// own reports whether the user gives the couplings.
+func (c cell) own() bool { return c.spec.Matrix != nil || c.spec.Stack != nil }
+
 func ownMatrix(c cell) string {
-	if c.spec.Matrix != nil {
+	if c.own() {
 		return "with --matrix or --edges"
 	}
 	return ""
@@ -161,7 +166,7 @@ func noRuns(c cell) string {
 
 // nothingRandom is the reason against the flags that select among random draws.
 func nothingRandom(c cell) string {
-	switch own := c.spec.Matrix != nil || c.spec.Stored != nil && stores(c) && !c.diluted; {
+	switch own := c.own() || c.spec.Stored != nil && stores(c) && !c.diluted; {
 	case !own:
 	case c.runless != "":
 		return "for " + c.runless + " of your own network, where nothing is random"

@@ -195,7 +195,7 @@ func (o *networkOptions) measure(ctx context.Context, c *cell, save *datafile.Ou
 	m.gammas = network.Gammas{Mean: math.NaN(), SD: math.NaN(), Min: math.NaN(), Unstable: math.NaN()}
 	net, err := c.replica(ctx, o.replica, o.making)
 	if err == nil && save != nil {
-		if err = save.WriteMatrix(ctx, toSave(c.spec, net), c.names); o.out.taken {
+		if err = save.WriteMatrix(ctx, toSave(c.spec, o.replica, net), c.names); o.out.taken {
 			err = stdoutError(err)
 		}
 	}
@@ -227,8 +227,13 @@ func (s savedCouplings) Coupling(i, j int) float64 { return s.coupling(i, j) }
 
 // toSave returns the couplings as the user would write them. The network holds each as a multiple
 // of a unit, and 7 times 0.1 is 0.7000000000000001.
-func toSave(spec network.Spec, net *network.Network) datafile.Couplings {
+func toSave(spec network.Spec, replica int64, net *network.Network) datafile.Couplings {
 	n := net.Len()
+	if spec.Stack != nil {
+		if given, err := spec.Stack.Matrix(replica); err == nil { // else the network's own couplings will do
+			spec.Matrix = given
+		}
+	}
 	switch {
 	case spec.Matrix != nil:
 		given := spec.Matrix.Data().([]float64)

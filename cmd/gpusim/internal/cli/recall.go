@@ -27,7 +27,7 @@ type recallOptions struct {
 }
 
 func newRecall(a *app) *studyOptions {
-	o := &recallOptions{job: recall.Job{Replicas: 1, Starts: 100, Threshold: recall.DefaultThreshold, MaxSteps: ensemble.DefaultMaxSteps}}
+	o := &recallOptions{job: recall.Job{Starts: 100, Threshold: recall.DefaultThreshold, MaxSteps: ensemble.DefaultMaxSteps}}
 	cmd := &cobra.Command{
 		Use:   "recall",
 		Short: "Measure from how far away stored patterns are retrieved",
@@ -41,7 +41,7 @@ domain of attraction, beside the theory of Kepler and Abbott 1988.`,
 	o.model = a.addModelFlags(cmd)
 	section(cmd, "Runs", func() {
 		listFlag(cmd, &o.overlaps, "overlap", "0.1:1:0.05", values.Parse, "overlaps m0 of the starts with their pattern, rounded to whole neurons")
-		countFlag(cmd, &o.job.Replicas, "replicas", 1, "networks in each cell")
+		countFlag(cmd, &o.job.Replicas, "replicas", 1, "networks in each cell (default 1, or all of a stack)")
 		countFlag(cmd, &o.job.Starts, "starts", 1, "initial states of each network at each overlap")
 		countFlag(cmd, &o.pattern, "pattern", 0, "aim every start at this pattern, from 0 (default each in turn)")
 		listFlag(cmd, &o.mixture, "mixture", "", values.ParseWhole, "aim at the majority of these patterns")
@@ -87,6 +87,7 @@ func (o *recallOptions) jobOf(c cell) recall.Job {
 }
 
 func (o *recallOptions) prepareJobs(ctx context.Context, s sweep) (preparedStudy, error) {
+	o.job.Replicas = cmp.Or(o.job.Replicas, s.cells[0].usualReplicas(1))
 	backend, err := o.backend()
 	if err != nil {
 		return nil, err

@@ -26,7 +26,7 @@ type relaxOptions struct {
 }
 
 func newRelax(a *app) *studyOptions {
-	o := &relaxOptions{job: ensemble.Job{Starts: 1, MaxSteps: ensemble.DefaultMaxSteps}}
+	o := &relaxOptions{job: ensemble.Job{MaxSteps: ensemble.DefaultMaxSteps}}
 	cmd := &cobra.Command{
 		Use:   "relax",
 		Short: "Measure the transients and cycles of an ensemble",
@@ -38,9 +38,9 @@ transients and periods of each cell. A sweep over -n also fits their growth.`,
 	}
 	o.model = a.addModelFlags(cmd)
 	section(cmd, "Runs", func() {
-		countFlag(cmd, &o.job.Replicas, "replicas", 1, "networks in each cell (default 1000, or 1 for your own network)")
-		countFlag(cmd, &o.job.Starts, "starts", 1, "initial states of each network")
-		stateFlag(cmd, &o.from, "from", "begin every run in this state; with --update random the starts differ in their order")
+		countFlag(cmd, &o.job.Replicas, "replicas", 1, "networks in each cell (default 1000, or those of your own)")
+		countFlag(cmd, &o.job.Starts, "starts", 1, "initial states of each network (default 1, or those of --starts-file)")
+		o.model.addFromFlag(&o.from, "begin every run in this state")
 		countFlag(cmd, &o.job.MaxSteps, "max-steps", 1, "censor a run whose transient + period is longer")
 		choicesFlag(cmd, &o.observe, "observe", observationNames(), "also measure on each cycle")
 	})
@@ -65,6 +65,7 @@ func (o *relaxOptions) jobOf(c cell) ensemble.Job {
 		job.From = *o.from
 	}
 	job.Replicas = cmp.Or(job.Replicas, c.usualReplicas(defaultReplicas))
+	job.Starts = cmp.Or(job.Starts, c.usualStarts())
 	return job
 }
 

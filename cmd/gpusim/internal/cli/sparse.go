@@ -49,7 +49,7 @@ var sparseFlags = []modelFlag{
 			case c.spec.Neuron.IsAnalog():
 				return "for analog neurons"
 			case c.from != "":
-				return "with --from, which gives the whole initial state"
+				return "with --" + c.from + ", which gives the whole initial state"
 			}
 			return noRuns(c)
 		},
@@ -61,11 +61,11 @@ func inhibited(c cell) bool {
 	if c.spec.Neuron.IsAnalog() { // to which sparse couplings are a matrix of 0 and 1
 		return false
 	}
-	return c.spec.Couplings == network.Sparse || c.spec.Matrix != nil && c.implied == network.Sparse
+	return c.spec.Couplings == network.Sparse || c.own() && c.implied == network.Sparse
 }
 
 func unwired(c cell) string {
-	if c.spec.Matrix == nil && c.spec.Couplings != network.Sparse {
+	if !c.own() && c.spec.Couplings != network.Sparse {
 		return "without --couplings sparse"
 	}
 	return ownMatrix(c)
@@ -77,7 +77,7 @@ func uninhibited(c cell) string {
 		return ""
 	case c.spec.Neuron.IsAnalog():
 		return "for analog neurons"
-	case c.spec.Matrix != nil:
+	case c.own():
 		return "without --inhibition"
 	}
 	return "without --couplings sparse"
@@ -91,11 +91,16 @@ func fixedByInhibition(c cell) string {
 	return ""
 }
 
-// startFrom makes the activity of a given start the one that predictions begin with.
-func (c *cell) startFrom(text string) {
-	if state, err := network.ParseState(text); err == nil && inhibited(*c) {
-		c.spec.InitialActivity = new(float64(state.Active()) / float64(state.Len()))
+// startFrom makes the activity of some given starts the one that predictions begin with.
+func (c *cell) startFrom(starts ...network.State) {
+	if !inhibited(*c) {
+		return
 	}
+	active := 0
+	for _, s := range starts {
+		active += s.Active()
+	}
+	c.spec.InitialActivity = new(float64(active) / float64(len(starts)*starts[0].Len()))
 }
 
 func readShunting(c *cell, list values.List) error {

@@ -14,6 +14,7 @@ import (
 	"github.com/gpusim/gpusim/internal/store/table"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
+	"github.com/gpusim/gpusim/network"
 )
 
 // maxCells bounds a sweep, all of whose cells are checked and held in memory.
@@ -34,6 +35,7 @@ type modelOptions struct {
 	cmd         *cobra.Command
 	settings    []*setting
 	inputCopies map[string]string // by flag, what to read in place of the file that it names
+	from        **network.State   // where --from goes
 	runless     bool              // the command follows no run from a start
 }
 
@@ -108,7 +110,7 @@ func (m *modelOptions) list() (sweep, error) {
 	if err != nil {
 		return sweep{}, err
 	}
-	if why := nothingRandom(base); why != "" && m.cmd.Flags().Changed("replica") {
+	if why := nothingRandom(base); why != "" && base.spec.Stack == nil && m.cmd.Flags().Changed("replica") {
 		return sweep{}, fault.Input("--replica has no meaning %s; leave it out", why)
 	}
 	s := sweep{app: m.app, cells: []cell{base}}
@@ -188,10 +190,14 @@ func (m *modelOptions) base() (c cell, err error) {
 			c.implied = cmp.Or(s.implies, c.implied)
 		}
 	}
-	if err = c.readFiles(); c.spec.Matrix == nil {
+	if err := c.readFiles(); err != nil {
+		return cell{}, err
+	}
+	if !c.own() {
 		c.spec.Couplings = cmp.Or(c.spec.Couplings, c.implied)
 	}
 	m.describeStarts(&c)
+	err = m.readNeurons(&c)
 	return c, err
 }
 
@@ -204,9 +210,10 @@ func (m *modelOptions) describeStarts(c *cell) {
 		c.runless = m.cmd.Name()
 	case flags.Changed("from"):
 		c.from = "from"
-		c.startFrom(flags.Lookup("from").Value.String())
 	case flags.Changed("from-values"):
 		c.from = "from-values"
+	case flags.Changed("starts-file"):
+		c.from = "starts-file"
 	}
 }
 
@@ -342,9 +349,12 @@ func withParams[T any](s sweep, of func(T) *cell, fields ...table.Field[T]) []ta
 	return append(params, fields...)
 }
 
-// usualReplicas is the default of --replicas: many, unless every replica would be the same network.
+// usualReplicas is the default of --replicas: many, unless the user gives the networks.
 func (c cell) usualReplicas(many int64) int64 {
-	if oneNetwork(c) {
+	switch {
+	case c.spec.Stack != nil:
+		return c.spec.Stack.Len()
+	case oneNetwork(c):
 		return 1
 	}
 	return many

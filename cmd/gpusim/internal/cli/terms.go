@@ -11,6 +11,9 @@ import (
 var commandLineTerms = map[fault.Term]string{
 	"N":                             "--size",
 	"Stored":                        "--patterns-file",
+	"Stack":                         "--matrix",
+	"StartStates":                   "--starts-file",
+	"Files.Starts":                  "--starts-file",
 	"Files.Patterns":                "--patterns-file",
 	"SumRepeats":                    "--repeats sum",
 	"Spec.Kappa":                    "--kappa-per-pattern",

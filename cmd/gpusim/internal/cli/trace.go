@@ -37,7 +37,7 @@ and --start select the run that relax records under those numbers.`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			// Under random updates --start also selects the order, and with a temperature the noise.
 			random := network.Update(cmd.Flags().Lookup("update").Value.String()).IsRandom() || cmd.Flags().Changed("temperature")
-			if o.from != nil && cmd.Flags().Changed("start") && !random {
+			if cmd.Flags().Changed("from") && cmd.Flags().Changed("start") && !random {
 				return fault.Input("--from and --start both give the initial state; use one of them")
 			}
 			return o.run(cmd.Context())
@@ -46,8 +46,8 @@ and --start select the run that relax records under those numbers.`,
 	o.model = a.addModelFlags(cmd)
 	section(cmd, "Run", func() {
 		replicaFlag(cmd, &o.replica)
-		indexFlag(cmd, &o.start, "start", 1<<32, "which of the network's random initial states, from 0")
-		stateFlag(cmd, &o.from, "from", "initial state, neuron 0 first, as 0b101, 101 or +-+")
+		indexFlag(cmd, &o.start, "start", 1<<32, "which of the network's initial states, from 0")
+		o.model.addFromFlag(&o.from, "initial state, neuron 0 first")
 		countFlag(cmd, &o.steps, "steps", 0, "number of updates")
 	})
 	o.analog.addFlags(cmd)
@@ -169,6 +169,9 @@ func (o *traceOptions) check(c cell) error {
 	}
 	if n := c.spec.WithDefaults().N; o.from != nil && o.from.Len() != n {
 		return fault.Input("--from has %d digits for %d neurons; give one for each", o.from.Len(), n)
+	}
+	if given := int64(len(c.spec.StartStates)); given > 0 && o.start >= given && !c.perturbed && !c.spec.Update.IsRandom() {
+		return fault.Input("--start is %d: the starts of --starts-file are numbered from 0 to %d", o.start, given-1)
 	}
 	return o.analog.check(c)
 }

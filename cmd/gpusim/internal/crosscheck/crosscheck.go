@@ -166,6 +166,9 @@ func expect(ctx context.Context, oracle ensemble.Backend, c Case) (e *expected, 
 	if e.replica, e.start = last.Replica, last.Start; e.task.HasSuccessors() {
 		steps = max(4, min(20, 2000/e.task.Model.N))
 	}
+	if e.task, err = e.task.Member(e.replica); err != nil {
+		return nil, err
+	}
 	var states state.Bits
 	e.network, states, err = e.task.Inspect(ctx, e.task.Family.Reference(), e.replica, e.start, steps)
 	e.states = slices.Collect(slices.Chunk(states, state.Words(e.task.Model.N)))
