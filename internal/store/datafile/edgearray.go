@@ -31,7 +31,9 @@ func (l *edgeList) setEntry(e *Edge, row, col int, v float64, digits []byte) (er
 		return nil
 	}
 	var i int32
-	if n := int(v); float64(n) == v && n >= 0 && n < len(l.numbered) && l.numbered[n] > 0 {
+	if l.namesByNumber != nil {
+		i, err = l.namedNeuron(v, at)
+	} else if n := int(v); float64(n) == v && n >= 0 && n < len(l.numbered) && l.numbered[n] > 0 {
 		i = l.numbered[n] - 1
 	} else if known, ok := l.index[string(digits)]; ok && digits != nil {
 		i = known

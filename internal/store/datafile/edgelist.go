@@ -11,9 +11,10 @@ import (
 type edgeList struct {
 	Graph
 	*reading
-	file    string
-	isArray bool
-	format  Format
+	file          string
+	isArray       bool
+	namesByNumber []string // if not nil, an array gives its neurons by their places here
+	format        Format
 
 	names    []string         // in order of first appearance; numbers are written as plain integers
 	index    map[string]int32 // by each spelling that numbered does not hold

@@ -38,7 +38,16 @@ func readNPZ(s *source, want content) (*grid, error) {
 			a.arrays[name], names = f, append(names, name)
 		}
 	}
-	name := s.member
+	if a.arrays[namesArray] != nil && s.member == "" && len(names) > 1 {
+		others := slices.DeleteFunc(names, func(name string) bool { return name == namesArray })
+		return a.readNamed(want, func() (*grid, error) { return a.readNumbers(others, want) })
+	}
+	return a.readNumbers(names, want)
+}
+
+// readNumbers reads the chosen one of some arrays, or the only one, or the sparse matrix that they make up.
+func (a archive) readNumbers(names []string, want content) (*grid, error) {
+	s, name := a.source, a.member
 	switch {
 	case len(names) == 0:
 		return nil, s.errorf(unreadable, "a workbook or an archive without NumPy arrays")

@@ -21,6 +21,7 @@ type Transitions struct {
 // ReadTransitions reads a path of states from each line. One state alone is a fixed point, and so is
 // each state after the word "fixed". After the word "cycle", the last state leads to the first.
 // A table with the columns from and to, or state and successor, is read by those columns.
+// An .npy file has the shape (T, 2, N).
 func ReadTransitions(path string) (Transitions, error) {
 	return readFile(&reading{}, path, parseTransitions)
 }
@@ -34,6 +35,9 @@ type transitionReader struct {
 }
 
 func parseTransitions(s *source) (Transitions, error) {
+	if strings.HasPrefix(string(s.head()), npyMagic) {
+		return readTransitionArray(s)
+	}
 	r := &transitionReader{lineReader: newLineReader(s)}
 	split := splitPath
 	var header, title line
@@ -59,6 +63,25 @@ func parseTransitions(s *source) (Transitions, error) {
 		return Transitions{}, s.errorf("there are no transitions; " + transitionForms)
 	}
 	return Transitions{r.list, notes}, r.err
+}
+
+// readTransitionArray reads pairs of a state and its successor. Their lines are their places, from 1.
+func readTransitionArray(s *source) (all Transitions, err error) {
+	g, err := readNPY(s, patternContent)
+	if err == nil && g.picture[0] != 2 {
+		err = s.errorf("an array of T transitions among N neurons has the shape (T, 2, N)")
+	}
+	if err == nil {
+		err = g.toSigns()
+	}
+	for k := 0; err == nil && k < g.rows; k++ {
+		digits := make([]byte, g.cols)
+		for i, v := range g.values[k*g.cols:][:g.cols] {
+			digits[i] = '0' + byte(max(v, 0))
+		}
+		all.List = append(all.List, Transition{string(digits[:g.cols/2]), string(digits[g.cols/2:]), k + 1})
+	}
+	return all, err
 }
 
 // headsColumns reports whether a title has a word for each state of the row below, and so may say
