@@ -56,7 +56,7 @@ func (o *censusOptions) views() (views []censusView) {
 // checkViews refuses what cannot be printed, and reports whether the transition graph is needed.
 func (o *censusOptions) checkViews(s sweep) (needsGraph bool, err error) {
 	const onlyOne = "%s describes one network: give each model flag one value, and choose the network with --replica in place of --replicas"
-	if len(o.show) > 1 && o.out.format != table.Aligned {
+	if len(o.show) > 1 && o.out.format != table.Aligned && o.out.driver == nil {
 		return false, fault.Input("--format %s holds one table, and --show names %d: choose one", o.out.format, len(o.show))
 	}
 	if needsGraph = o.out.cmd.Flags().Changed("dot"); needsGraph && !o.isLone(s) {

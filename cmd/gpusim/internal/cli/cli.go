@@ -35,7 +35,8 @@ type app struct {
 	args           []string // without the program's name
 	stdout, stderr io.Writer
 	quiet          bool
-	started        bool // a command has accepted its arguments
+	driver         *driver // nil unless another program runs this one
+	started        bool    // a command has accepted its arguments
 }
 
 // Main runs the program on the process's arguments and returns its exit status.
@@ -50,16 +51,19 @@ func Main() int {
 	defer stop()
 	// A later signal kills at once. Tools such as timeout send the first one twice.
 	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })
+	ctx, clean := newDriver(nil).watch(ctx, os.Stdin)
+	defer clean()
 	machine.LimitGarbage()
 	return Run(ctx, os.Args[1:], os.Stdout, os.Stderr)
 }
 
 // Run runs one command line and returns its exit status. Cancelling ctx acts as Ctrl-C.
 func Run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	a := &app{args: args, stdout: pipeWriter{stdout}, stderr: stderr}
+	a := &app{args: args, stdout: pipeWriter{stdout}, stderr: stderr, driver: newDriver(stderr)}
 	root := a.root()
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
 	cmd, err := root.ExecuteContextC(ctx)
+	a.driver.finish(err)
 	switch {
 	case err == nil, errors.Is(err, errReaderGone):
 		return exitOK
@@ -101,6 +105,7 @@ The same flags and seed give the same records on every machine and back end.`,
 		run := cmd.RunE
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
 			a.started = true
+			a.driver.setFlags(cmd)
 			ctx, warnOfShortfalls := a.watchTraining(cmd.Context())
 			defer warnOfShortfalls()
 			cmd.SetContext(ctx)
@@ -129,7 +134,9 @@ func noArguments(_ *cobra.Command, args []string) error {
 
 // warnf tells the user something that affects the results.
 func (a *app) warnf(format string, args ...any) {
-	fmt.Fprintf(a.stderr, "gpusim: warning: "+format+"\n", explained(args)...)
+	if text := fmt.Sprintf(format, explained(args)...); !a.driver.send("warning", event{"text": text}) {
+		fmt.Fprintln(a.stderr, "gpusim: warning:", text)
+	}
 }
 
 // notef tells the user something that --quiet may hide.

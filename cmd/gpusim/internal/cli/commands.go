@@ -21,5 +21,6 @@ func commands() []func(*app) *cobra.Command {
 		crosscheckCommand,
 		benchCommand,
 		versionCommand,
+		driverCommand,
 	}
 }

@@ -35,6 +35,9 @@ func (a *app) addOutputFlags(cmd *cobra.Command, more ...func()) *output {
 			define()
 		}
 	})
+	if a.driver != nil {
+		o.format = table.Parquet
+	}
 	return o
 }
 
@@ -46,9 +49,12 @@ func (o *output) writer() io.Writer {
 }
 
 // table starts the command's main table.
-func (o *output) table(columns []table.Column) *table.Writer {
-	if o.page != nil {
+func (o *output) table(columns []table.Column) rowWriter {
+	switch {
+	case o.page != nil:
 		return o.page.table(columns)
+	case o.driver != nil:
+		return o.driver.print(columns)
 	}
 	return table.NewWriter(o.writer(), o.format, columns)
 }
@@ -101,6 +107,13 @@ func (o *output) createNamed(flag string, columns []table.Column) (tableFile, er
 	path, err := o.path(flag)
 	if path == "" || err != nil {
 		return nil, err
+	}
+	if o.driver.owns(path) {
+		t, err := o.driver.create(path, columns)
+		if err != nil {
+			return nil, err
+		}
+		return t, nil
 	}
 	if isStdout(path) {
 		o.taken = true

@@ -25,10 +25,11 @@ func plotFlags(cmd *cobra.Command, names []string) func() {
 
 // A plot is the figure that --plot asks for. Its methods accept nil, which stands for none.
 type plot[R any] struct {
-	path  string
-	file  *figure.File // nil until it is opened
-	chart chart.Chart[R]
-	plan  chart.Plan
+	path   string // empty if only the driver wants it
+	driver *driver
+	file   *figure.File // nil until it is opened
+	chart  chart.Chart[R]
+	plan   chart.Plan
 }
 
 // createPlot opens the file of --plot, and returns nil if the flag is absent. Call it
@@ -45,26 +46,30 @@ func createPlot[R any](o *output, charts chart.Set[R], plan chart.Plan) (*plot[R
 func choosePlot[R any](o *output, charts chart.Set[R], plan chart.Plan) (*plot[R], error) {
 	name := o.cmd.Flags().Lookup("figure").Value.String()
 	path, err := o.path("plot")
+	o.driver.send("names", event{"names": plan.Names})
 	switch {
 	case err != nil:
 		return nil, err
+	case o.driver.wantsFigure():
 	case path == "" && name != "":
 		return nil, fault.Input("--figure needs a file to go to; add --plot %s.png", name)
 	case path == "":
 		return nil, nil
 	}
-	p := &plot[R]{path: path, plan: plan}
+	p := &plot[R]{path: path, driver: o.driver, plan: plan}
 	if p.chart, err = charts.Choose(p.plan, name); err != nil {
 		return nil, err
 	}
-	if _, err = figure.FormatOf(path); err != nil {
+	if _, err = figure.FormatOf(path); err != nil && path != "" {
 		return nil, flagError("plot", err)
 	}
 	return p, nil
 }
 
 func (p *plot[R]) open() (err error) {
-	p.file, err = figure.Create(p.path)
+	if p.path != "" {
+		p.file, err = figure.Create(p.path)
+	}
 	return flagError("plot", err)
 }
 
@@ -86,6 +91,9 @@ func (p *plot[R]) save(results R, partial bool) error {
 	f := p.chart.Draw(p.plan.Partial(partial), results)
 	if partial && !f.HasData() {
 		return nil
+	}
+	if err := p.driver.keepFigure(f); err != nil || p.file == nil {
+		return err
 	}
 	return flagError("plot", p.file.Save(f))
 }

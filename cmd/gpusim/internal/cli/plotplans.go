@@ -116,6 +116,8 @@ type tracePlot struct {
 func (o *traceOptions) createPlot(s sweep) (err error) {
 	if o.out.cmd.Flags().Changed("plot") && o.steps > chart.MaxTraceSteps {
 		return fault.Input("--plot draws at most %d steps, and --steps is %d; lower it", chart.MaxTraceSteps, o.steps)
+	} else if o.steps > chart.MaxTraceSteps && o.out.driver != nil {
+		o.out.driver.Figure = false
 	}
 	details := []string{detail("replica", o.replica)}
 	if o.from != nil {

@@ -58,7 +58,9 @@ func (a *app) startProgress() *progress {
 	}
 	var wg sync.WaitGroup
 	quit := make(chan struct{})
-	if f, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
+	if a.driver != nil {
+		wg.Go(func() { p.tell(a.driver, quit) })
+	} else if f, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
 		wg.Go(func() { p.draw(f, quit) })
 	} else {
 		var mu sync.Mutex
@@ -154,6 +156,22 @@ func (p *progress) draw(terminal *os.File, quit <-chan struct{}) {
 			return
 		case <-time.After(progressTick):
 		}
+	}
+}
+
+// tell leaves the drawing to a driver.
+func (p *progress) tell(d *driver, quit <-chan struct{}) {
+	for wait := progressDelay; ; wait = progressTick {
+		select {
+		case <-quit:
+			return
+		case <-time.After(wait):
+		}
+		s := p.stage.Load()
+		d.send("progress", event{
+			"stage": s.before, "label": s.label, "unit": s.unit, "total": s.total, "done": s.done.Load(),
+			"steps": s.steps.Load(), "rows": s.rows.Load(),
+		})
 	}
 }
 

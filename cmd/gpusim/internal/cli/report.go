@@ -48,11 +48,17 @@ func (a *app) report(ctx context.Context, cmd *cobra.Command, path string) error
 		return err
 	}
 	// The tables go to the page alone.
-	study, err := (&app{args: a.args, stdout: io.Discard, stderr: a.stderr, quiet: a.quiet}).restoreStudy(dir)
+	study, err := (&app{args: a.args, stdout: io.Discard, stderr: a.stderr, quiet: a.quiet, driver: a.driver}).restoreStudy(dir)
 	if err != nil {
 		return err
 	}
 	study.dir.path, study.dir.shard = path, dir.Shard
+	a.driver.send("study", event{"arguments": dir.Arguments})
+	if dir.SumsOnly {
+		a.driver.setFlags(study.cmd, "records")
+	} else {
+		a.driver.setFlags(study.cmd)
+	}
 	for _, name := range []string{"plot", "figure"} { // only the study knows which figures it has
 		if f := cmd.Flags().Lookup(name); f.Changed {
 			if err := study.cmd.Flags().Set(name, f.Value.String()); err != nil {
@@ -65,7 +71,7 @@ func (a *app) report(ctx context.Context, cmd *cobra.Command, path string) error
 	} else if err != nil {
 		return err
 	}
-	if !cmd.Flags().Changed("plot") {
+	if !cmd.Flags().Changed("plot") && !a.driver.wantsFigure() {
 		a.notef("wrote %s", dir.File(report.PageName))
 	}
 	return nil

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/cobra"
+
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/chart"
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/figure"
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/report"
@@ -86,8 +88,8 @@ func (p *studyFigures[R]) saveReport(results R, runs int64, unfinished bool, sho
 	if unfinished {
 		page.Warnings = append(page.Warnings, "The study is unfinished. Runs are missing, and those that were cut off tend to be the longest.")
 	}
-	summary := &pageSection{report.Section{Title: "Summary"}}
-	if err := show(&output{app: &app{stdout: summary, stderr: io.Discard}, cmd: p.dir.out.cmd, format: table.Aligned, page: summary}); err != nil {
+	summary := &pageSection{Section: report.Section{Title: "Summary"}}
+	if err := show(summary.output(p.dir.out.cmd)); err != nil {
 		return err
 	}
 	for _, name := range p.charts.Names() { // a study that grows can lose a figure
@@ -151,14 +153,21 @@ func counted(n int64, noun string) string {
 }
 
 // A pageSection takes what a command prints: its tables, and the lines under them.
-type pageSection struct{ report.Section }
+type pageSection struct {
+	report.Section
+	mostRows int // of a table; 0 means 2,000
+}
+
+// output returns the way to print into the section.
+func (s *pageSection) output(cmd *cobra.Command) *output {
+	return &output{app: &app{stdout: s, stderr: io.Discard}, cmd: cmd, format: table.Aligned, page: s}
+}
 
 func (s *pageSection) table(columns []table.Column) *table.Writer {
-	const mostRows = 2000
-	return table.NewCollector(columns, mostRows, func(groups, titles []string, rows [][]string, omitted int) {
+	return table.NewCollector(columns, cmp.Or(s.mostRows, 2000), func(groups, titles []string, rows [][]string, omitted int) {
 		s.Tables = append(s.Tables, report.Table{Header: titles, Groups: groups, Rows: rows})
 		if omitted > 0 {
-			fmt.Fprintf(s, "%d more rows are left out; the directory's tables have all.", omitted)
+			fmt.Fprintf(s, "%s not shown here.", counted(int64(omitted), "more row"))
 		}
 	})
 }

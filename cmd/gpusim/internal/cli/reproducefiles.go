@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -112,8 +111,8 @@ func (o *reproduceOptions) save(files *reproduceFiles, names []string, results [
 		page.Warnings = []string{"The run was stopped early. Claims and figures are missing."}
 	}
 	for _, r := range results {
-		s := &pageSection{report.Section{Title: r.Title, Figures: r.Figures}}
-		if err := printClaims(&output{app: &app{stdout: s, stderr: io.Discard}, cmd: o.out.cmd, format: table.Aligned, page: s}, r.Claims, false); err != nil {
+		s := &pageSection{Section: report.Section{Title: r.Title, Figures: r.Figures}}
+		if err := printClaims(s.output(o.out.cmd), r.Claims, false); err != nil {
 			return err
 		}
 		page.Sections = append(page.Sections, s.Section)

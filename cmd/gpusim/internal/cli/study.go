@@ -157,7 +157,7 @@ func (r *studyRun[R, S, C]) run(ctx context.Context) error {
 	r.out.stopped = err != nil
 	err = r.finish(ctx, session, firstFailure(err, r.output.close()))
 	show := func(out *output) error { return r.output.print(ctx, out) }
-	return firstFailure(err, show(r.out), figures.draw(r.output.charted(), session.Runs, err, show))
+	return firstFailure(err, show(r.out), r.out.driver.showAligned(r.cmd, show), figures.draw(r.output.charted(), session.Runs, err, show))
 }
 
 // openSession begins to compute, resume, merge or read the study.

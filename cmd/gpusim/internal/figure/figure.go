@@ -15,6 +15,7 @@ type Figure struct {
 	Caption string // likewise
 	Note    string // drawn small above the panels: the parameters that they share
 	Panels  []Panel
+	DPI     int // of a PNG; 0 means 300
 	Columns int // panels in a row; 0 means two, or one if they are Wide
 }
 

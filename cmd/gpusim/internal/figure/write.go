@@ -2,6 +2,7 @@ package figure
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"image"
 	"io"
@@ -47,7 +48,7 @@ func (f Figure) Write(w io.Writer, format Format) error {
 	case SVG:
 		return l.writeSVG(w)
 	case PNG:
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(l.size.X, l.size.Y), vgimg.UseDPI(dpi))}
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(l.size.X, l.size.Y), vgimg.UseDPI(cmp.Or(f.DPI, dpi)))}
 	case PDF:
 		canvas = upright{vgpdf.New(l.size.X, l.size.Y)}
 	default:
