@@ -1,7 +1,6 @@
 package cpu
 
 import (
-	"fmt"
 	"testing"
 
 	"github.com/gpusim/gpusim/ensemble"
@@ -23,34 +22,50 @@ func TestCoursesGoOnFromTheirCheckpoints(t *testing.T) {
 	conformance.Resumed(t, conformance.InterruptedCourse(t, long, 100, shifts...), "course")
 }
 
+// sameCourses compares every tier's records of a job with the reference's.
+func sameCourses(t *testing.T, spec network.Spec, starts int64, storage network.Storage) {
+	t.Helper()
+	task, err := engine.NewCourseTask(engine.CourseJob{
+		Spec: spec, Replicas: 2, Starts: starts, Steps: 9, Damage: new(0.1), Observe: ensemble.Energy | ensemble.Lyapunov, KeepLast: true,
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	records := func(backend ensemble.Backend) (all []ensemble.Record) {
+		if _, err := engine.Run(t.Context(), engine.Of(backend), task, ensemble.Options{Records: func(r []ensemble.Record) error {
+			all = append(all, r...)
+			return nil
+		}}); err != nil {
+			t.Fatal(err)
+		}
+		return all
+	}
+	want := records(Reference())
+	for _, tier := range simd.Tiers() {
+		got := records(mustNew(t, Options{ISA: tier.String(), Threads: 1, Storage: storage}))
+		for k := range want {
+			if d := engine.Difference(got[k], want[k]); d != "" {
+				t.Fatalf("%v, run %d of %+v: %s", tier, k, spec, d)
+			}
+		}
+	}
+}
+
 // With so many starts, parallel steps are one product with all their states.
-func TestManyStartsOfOneNetwork(t *testing.T) {
+func TestCoursesOfManyStarts(t *testing.T) {
 	for _, spec := range []network.Spec{
 		{N: 70}, {N: 96, Eta: 0.9, Temperature: 0.3}, {N: 33, Eta: -1, SelfCoupling: 0.1},
 		{N: 65, Couplings: network.Sign, Temperature: 2}, {N: 65, Couplings: network.Sign, Neuron: network.Binary, Input: 0.2},
 	} {
-		task, err := engine.NewCourseTask(engine.CourseJob{
-			Spec: spec, Replicas: 2, Starts: 110, Steps: 9, Damage: new(0.1), Observe: ensemble.Energy | ensemble.Lyapunov, KeepLast: true,
-		})
-		if err != nil {
-			t.Fatal(err)
-		}
-		records := func(backend ensemble.Backend) (all []ensemble.Record) {
-			if _, err := engine.Run(t.Context(), engine.Of(backend), task, ensemble.Options{Records: func(r []ensemble.Record) error {
-				all = append(all, r...)
-				return nil
-			}}); err != nil {
-				t.Fatal(err)
-			}
-			return all
-		}
-		want := records(Reference())
-		for _, tier := range simd.Tiers() {
-			got := records(mustNew(t, Options{ISA: tier.String(), Threads: 1}))
-			for k := range want {
-				if d := engine.Difference(got[k], want[k]); d != "" {
-					t.Fatalf("%v, %s, run %d: %s", tier, fmt.Sprint(spec.N, spec.Couplings), k, d)
-				}
+		sameCourses(t, spec, 110, network.Stored)
+	}
+}
+
+func TestRegeneratedCourses(t *testing.T) {
+	for _, spec := range []network.Spec{{N: 130, Eta: 0.8}, {N: 70, Eta: -1}, {N: 131, Patterns: 8}, {N: 70, Patterns: 6, Rest: new(-0.5), SelfCoupling: 0.1}} {
+		for _, spec.Update = range []network.Update{network.Parallel, network.Sequential, network.Random} {
+			for _, spec.Temperature = range []float64{0, 1e-20, 0.4, 1e20} {
+				sameCourses(t, spec, 2, network.Regenerated)
 			}
 		}
 	}

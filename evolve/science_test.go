@@ -41,8 +41,10 @@ func TestSymmetricNetworksFollowTheMeanFieldTheory(t *testing.T) {
 
 func TestTheSecondOverlap(t *testing.T) {
 	for _, c := range []struct{ eta, temperature, want float64 }{{1, 1, 0.35387}, {1, 0.5, 0.49496}, {1, 1e-4, 0.57506}, {-1, 0, -0.57506}} {
-		job := Job{Spec: network.Spec{N: 600, Eta: c.eta, Temperature: c.temperature}, Replicas: 40, Starts: 20, Steps: 2, Observe: ensemble.Overlap}
-		near(t, "the overlap at step 2", summarise(t, job).Curves["overlap"][2], c.want, 0.001)
+		job := Job{Spec: network.Spec{N: 600, Eta: c.eta, Temperature: c.temperature}, Replicas: 40, Starts: 20, Steps: 2, Observe: ensemble.Overlap | ensemble.Lyapunov}
+		curves := summarise(t, job).Curves
+		near(t, "the overlap at step 2", curves["overlap"][2], c.want, 0.001)
+		near(t, "the mean field at step 1", curves["lyapunov"][1], -theory.SecondField(c.eta, c.temperature), 0.002)
 		if got := theory.SecondOverlap(c.eta, c.temperature); math.Abs(got-c.want) > 1e-5 {
 			t.Errorf("%+v: the theory gives %v", c, got)
 		}

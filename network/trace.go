@@ -48,7 +48,7 @@ func (n *Network) Trace(ctx context.Context, from State) iter.Seq2[Point, error]
 			yield(Point{}, fault.Input("{the start} has %d digits for %d neurons: give one for each", from.Len(), m.N))
 			return
 		}
-		cursor := method.NewCursor(ctx)
+		cursor := family.GroupOf(ctx, method, n.protocol).NewCursor()
 		cursor.Load(n.network)
 		start := state.Bits(from.Words())
 		m.Clamp.Apply(start)

@@ -58,16 +58,20 @@ func (c *cursor[G]) Next(step model.Step) state.Bits {
 	if c.model.Noise != nil {
 		return c.nextWithNoise(step)
 	}
-	switch c.model.Update {
-	case model.Parallel:
+	if c.model.Update == model.Parallel {
 		return c.firing
-	case model.Sequential:
-		c.columns.sweep(c.gaps, nil)
-	case model.Random:
-		if c.order == nil {
-			c.order = newOrder(c.model.N)
-		}
-		c.columns.sweep(c.gaps, c.order.sort(c.tier, c.model.Ranks(step)))
 	}
+	c.columns.sweep(c.gaps, c.sweepOrder(step))
 	return c.at
+}
+
+// sweepOrder returns the keys that columns.sweep takes.
+func (c *cursor[G]) sweepOrder(step model.Step) []uint64 {
+	if c.model.Update != model.Random {
+		return nil
+	}
+	if c.order == nil {
+		c.order = newOrder(c.model.N)
+	}
+	return c.order.sort(c.tier, c.model.Ranks(step))
 }

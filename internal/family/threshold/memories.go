@@ -113,14 +113,17 @@ func (c *memoryColumns) settle(g *gaps[int64], values []int64, word int) uint64 
 	return settleByCouplings(g, values, c.memories, word)
 }
 
-func (c *memoryColumns) sweep(g *gaps[int64], keys []uint64) {
+func (c *memoryColumns) sweep(g *gaps[int64], keys []uint64) { c.sweepFrom(g, g.value, keys) }
+
+// sweepFrom implements lazySweeper.
+func (c *memoryColumns) sweepFrom(g *gaps[int64], values []int64, keys []uint64) {
 	c.pending.Reset(g.net.patterns)
 	for k := range c.Patterns.N {
 		i := k
 		if keys != nil {
 			i = int(uint32(keys[k]))
 		}
-		if fires := g.value[i]+c.pending.Product(g.tier, i) < 0; fires != g.at.Get(i) {
+		if fires := values[i]+c.pending.Product(g.tier, i) < 0; fires != g.at.Get(i) {
 			c.begin(g, flip{int32(i), fires})
 			g.at.Set(i, fires)
 		}

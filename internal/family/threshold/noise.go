@@ -100,37 +100,58 @@ func (c *cursor[G]) nextWithNoise(step model.Step) state.Bits {
 		*s = newNoise[G](c.tier, c.model.N)
 	}
 	c.tier.Draw(s.draws, c.model.NoiseDraws(step), s.places, 0)
-	switch c.model.Update {
-	case model.Parallel:
+	if c.model.Update == model.Parallel {
 		c.updateAll()
 		return c.to
-	case model.Sequential:
-		// A flip moves a noisy gap as it moves a gap, and those of one word cannot bring it back from this far.
-		far := int64(1) << 30
-		if unsafe.Sizeof(G(0)) == 8 {
-			far <<= 32
-		}
-		for word := 0; word < len(c.at) && c.ctx.Err() == nil; word++ {
-			for i := 64 * word; i < min(64*word+64, c.model.N); i++ {
-				gap, _ := divide(c.bar(i)-c.field(i), c.model.Fire-c.model.Rest)
-				s.noisy[i] = G(max(-far, min(gap, far)))
-			}
-			c.to[word] = c.columns.settle(c.gaps, s.noisy, word)
-			c.move(c.to, word, word+1)
-		}
+	}
+	keys := c.sweepOrder(step)
+	switch lazy, ok := c.columns.(lazySweeper[G]); {
+	case ok:
+		c.setNoisy(0, c.model.N, 1<<61)
+		lazy.sweepFrom(c.gaps, s.noisy, keys)
+	case keys == nil:
+		c.sweepByWords()
 	default:
-		if c.order == nil {
-			c.order = newOrder(c.model.N)
-		}
-		for k, key := range c.order.sort(c.tier, c.model.Ranks(step)) {
-			if i := int(uint32(key)); c.field(i) > c.bar(i) != c.at.Get(i) {
-				c.to[i/64] = c.at[i/64] ^ 1<<(i%64)
-				c.move(c.to, i/64, i/64+1)
-			}
-			if k%(64*wordsPerCall) == 0 && c.ctx.Err() != nil {
-				break
-			}
-		}
+		c.sweepByNeurons(keys)
 	}
 	return c.at
+}
+
+// A lazySweeper is columns whose moves are so costly that a sweep makes only one, at its end.
+type lazySweeper[G simd.Gap] interface {
+	// sweepFrom is columns.sweep, for neurons that decide as if they had begun it with some values as their gaps.
+	sweepFrom(g *gaps[G], values []G, keys []uint64)
+}
+
+// setNoisy sets the noisy gaps of some neurons. A flip moves them as it moves a gap, and those that come before
+// a neuron's turn must not bring it back from as far as the limit.
+func (c *cursor[G]) setNoisy(first, end int, limit int64) {
+	for i := first; i < end; i++ {
+		gap, _ := divide(c.bar(i)-c.field(i), c.model.Fire-c.model.Rest)
+		c.scratch.noise.noisy[i] = G(max(-limit, min(gap, limit)))
+	}
+}
+
+func (c *cursor[G]) sweepByWords() {
+	limit := int64(1) << 30
+	if unsafe.Sizeof(G(0)) == 8 {
+		limit <<= 32
+	}
+	for word := 0; word < len(c.at) && c.ctx.Err() == nil; word++ {
+		c.setNoisy(64*word, min(64*word+64, c.model.N), limit)
+		c.to[word] = c.columns.settle(c.gaps, c.scratch.noise.noisy, word)
+		c.move(c.to, word, word+1)
+	}
+}
+
+func (c *cursor[G]) sweepByNeurons(keys []uint64) {
+	for k, key := range keys {
+		if i := int(uint32(key)); c.field(i) > c.bar(i) != c.at.Get(i) {
+			c.to[i/64] = c.at[i/64] ^ 1<<(i%64)
+			c.move(c.to, i/64, i/64+1)
+		}
+		if k%(64*wordsPerCall) == 0 && c.ctx.Err() != nil {
+			return
+		}
+	}
 }

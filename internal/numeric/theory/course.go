@@ -15,10 +15,23 @@ func SecondOverlap(eta, temperature float64) float64 {
 	if temperature == 0 {
 		return math.Erf(eta / math.Sqrt(math.Pi))
 	}
-	// By parts, β⟨sech² βz⟩ is ⟨z tanh βz⟩, which stays smooth at low temperatures.
-	response := gaussianMean(0, func(z float64) float64 { return z * math.Tanh(z/temperature) })
-	shift := eta * response
+	shift := reaction(eta, temperature)
 	return gaussianMean(-shift, func(z float64) float64 { return math.Tanh((z + shift) / temperature) })
+}
+
+// SecondField returns the mean of |h_i| after one step, which is ⟨|z + K|⟩.
+func SecondField(eta, temperature float64) float64 {
+	shift := reaction(eta, temperature)
+	return math.Sqrt(2/math.Pi)*math.Exp(-shift*shift/2) + shift*math.Erf(shift/math.Sqrt2)
+}
+
+// reaction returns K, the field by which a neuron's start comes back to it after one step. By parts,
+// β⟨sech² βz⟩ is ⟨z tanh βz⟩, which stays smooth at low temperatures.
+func reaction(eta, temperature float64) float64 {
+	if temperature == 0 {
+		return eta * math.Sqrt(2/math.Pi)
+	}
+	return eta * gaussianMean(0, func(z float64) float64 { return z * math.Tanh(z/temperature) })
 }
 
 // gaussianMean returns the mean of f over a standard Gaussian. f may be steep at one point near 0.

@@ -192,7 +192,7 @@ func (r Evolved) exact(name string) (points []figure.Point) {
 	case gaussian && (name == "overlap" || name == "correlation_0"):
 		return []figure.Point{{X: 1}, {X: 2, Y: theory.SecondOverlap(s.Eta, s.Temperature)}, {X: 3}}
 	case gaussian && name == "lyapunov":
-		return []figure.Point{{Y: -math.Sqrt(2 / math.Pi)}}
+		return []figure.Point{{Y: -math.Sqrt(2 / math.Pi)}, {X: 1, Y: -theory.SecondField(s.Eta, s.Temperature)}}
 	case gaussian && cold && name == "damage":
 		for step, share := 1, r.initialDamage(); step == 1 || s.Eta == 0 && step <= exactSteps; step++ {
 			share = theory.NextDamage(share)

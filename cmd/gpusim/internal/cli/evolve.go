@@ -50,7 +50,7 @@ func newEvolve(a *app) *studyOptions {
 each cell at each reported step. No cycle is sought, so any size and any temperature will do.`,
 		Example: `  gpusim evolve -n 1024 --eta 1 --replicas 200 --steps 20 --observe overlap,lyapunov
   gpusim evolve -n 512 --damage 0.02,0.1:0.5:0.1 --replicas 100 --steps 1 --plot derrida.png
-  gpusim evolve -n 256 --eta 1 --update random --temperature 0.5 --waiting 10,100 --steps 300 --replicas 50 --plot aging.png`,
+  gpusim evolve -n 256 --eta 1 --update random --temperature 0.5 --waiting 10,100 --steps 300 --replicas 50 --plot aging.png --figure aging`,
 	}
 	o.model = a.addModelFlags(cmd, evolveFlags...)
 	var stepwise []string

@@ -51,6 +51,7 @@ domain of attraction, beside the theory of Kepler and Abbott 1988.`,
 	o.execution = addExecutionFlags(cmd)
 	o.out = a.addOutputFlags(cmd, func() {
 		fileFlag(cmd, new(string), "records", "write one row per run to a .csv, .parquet or .json file, or - for stdout")
+		statesFlag(cmd, "the least state of each cycle")
 		fileFlag(cmd, new(string), "advances", "write the recall of single runs against (m1 - m0)/(1 - m0)")
 		fileFlag(cmd, new(string), "gammas", "write the distribution of stabilities beside its theory")
 	}, plotFlags(cmd, chart.Recall.Names()))
@@ -82,7 +83,7 @@ func (o *recallOptions) readCues() error {
 // jobOf returns the work of one cell.
 func (o *recallOptions) jobOf(c cell) recall.Job {
 	job := o.job
-	job.Spec = c.spec
+	job.Spec, job.KeepAttractor = c.spec, o.wantsStates()
 	return job
 }
 
@@ -101,10 +102,10 @@ func (o *recallOptions) prepareJobs(ctx context.Context, s sweep) (preparedStudy
 		s.warnOfUnstablePatterns(ctx)
 	}
 	output.plan = o.plan(s)
-	return &studyRun[recall.Record, recall.Summary, []chart.Recalled]{
+	return withStates(&studyRun[recall.Record, recall.Summary, []chart.Recalled]{
 		studyOptions: &o.studyOptions, sweep: s, jobs: jobs, settings: settingsOf(o.job),
 		output: output, charts: chart.Recall, plan: output.plan,
-	}, nil
+	}, lastOfRecall)
 }
 
 // recallOutput is the studyOutput of recall.

@@ -147,7 +147,7 @@ func printSummaries(o *output, s sweep, results []relaxed) error {
 		o.caveat(biasMark, "%d of %d runs were unresolved at %d steps, and are left out of the biased figures; they are aperiodic, on no attractor, or need a higher --max-steps",
 			censored, runs, last.job.MaxSteps)
 	} else if censored > 0 {
-		o.caveat(biasMark, "%d of %d runs were censored at %d steps, and are left out of the biased figures; raise --max-steps",
+		o.caveat(biasMark, "%d of %d runs were censored at %d steps, and are left out of the biased figures; raise --max-steps, or follow them in time with 'gpusim evolve'",
 			censored, runs, last.job.MaxSteps)
 	}
 	warnOfMissedTarget(o, results)

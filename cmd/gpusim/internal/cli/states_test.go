@@ -71,7 +71,7 @@ func TestStatesOfEvolveEndTheTrace(t *testing.T) {
 
 func TestStatesOfAnalogNeuronsAreTheirOutputs(t *testing.T) {
 	const model = " -n 30 --patterns 1 --neuron tanh --gain 2 --replicas 2 --starts 2"
-	for _, command := range []string{"relax", "evolve --steps 300"} {
+	for _, command := range []string{"relax", "recall --overlap 0.8", "evolve --steps 300"} {
 		_, rows := statesOf(t, command+model)
 		for _, x := range slices.Concat(rows...) {
 			if math.Abs(x-math.Tanh(2*x*29/30)) > 1e-5 || math.Abs(x) < 0.9 {
@@ -83,7 +83,7 @@ func TestStatesOfAnalogNeuronsAreTheirOutputs(t *testing.T) {
 
 func TestStatesAreTheSameByWayOfADirectory(t *testing.T) {
 	for _, line := range []string{
-		"relax -n 20 --eta 0.5,1 --starts 2",
+		"relax -n 20 --eta 0.5,1 --starts 2", "recall -n 40 --patterns 5 --overlap 0.2,0.6 --starts 3",
 		"evolve -n 20 --steps 4 --temperature 1", "relax -n 10 --eta 1 --neuron tanh --gain 3",
 	} {
 		_, want := statesOf(t, line+" --replicas 4")
