@@ -277,7 +277,7 @@ func TestLongRunsAreHandedOverSingly(t *testing.T) {
 type oneSpan struct{ engine.Reference }
 
 func (oneSpan) Relax(ctx context.Context, task *engine.Task, queue *engine.Queue) error {
-	w, span := newWorker(ctx, task, queue, task.Family.Tuned(family.Host{}), nil), queue.Take(task.Runs())
+	w, span := newWorker(ctx, task, queue, family.Host{}, task.Family.Tuned(family.Host{}), nil), queue.Take(task.Runs())
 	defer w.flush()
 	return w.follower.Follow(span.First, span.Count)
 }
