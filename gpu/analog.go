@@ -21,6 +21,8 @@ type attraction struct {
 	making     sync.Once
 }
 
+func (*attraction) states() int { return 3 }
+
 func (e *attraction) hostNetworks() int { return min(e.answerWords(opOpen), 1) }
 
 // answerWords is the room for the state that an observed run hands back.

@@ -109,8 +109,8 @@ func (b *batch) launch() {
 	b.stream.Download(b.extra.host[:extra], b.extra.device)
 }
 
-// runsPerThread is the least work that is worth another host thread.
-const runsPerThread = 256
+// The least work that is worth another host thread is so many runs, or so many words of their answers.
+const runsPerThread, wordsPerThread = 256, 1 << 13
 
 // collect waits for the launch, gives each run its answer, and frees the slots of those that ended.
 func (b *batch) collect(put func([]ensemble.Record)) error {
@@ -128,7 +128,7 @@ func (b *batch) collect(put func([]ensemble.Record)) error {
 		}
 		b.stepped(steps)
 	}
-	errs := make([]error, min(b.threads, 1+len(b.runs)/runsPerThread))
+	errs := make([]error, min(b.threads, len(b.runs), 1+len(b.runs)/runsPerThread+len(b.runs)*b.ending.answerWords(opOpen)/wordsPerThread))
 	var readers sync.WaitGroup
 	for part := range errs {
 		readers.Go(func() {

@@ -3,16 +3,17 @@ package gpu
 import (
 	"cmp"
 	"math/bits"
-	"unsafe"
+	"slices"
 
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
+	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/kernels"
 )
 
 // fields is the host's side of kernels/spread.cuh. It keeps the fields of two states of one network
-// on the device, and reaches any other state from the nearer of them. Flips between consecutive
+// on the device, or four with a twin, and reaches any other state from the nearest of them. Flips between consecutive
 // states never die out, but those between s(t) and ±s(t − 2) do.
 //
 // Its methods leave work on the stream, which a wait must finish before they are used again.
@@ -21,12 +22,12 @@ type fields struct {
 	networkRoom
 	replica int64
 
-	add                   []stage
-	settle, scale, decide stage
-	flips, state, order   copied
-	host                  []uint64 // pinned, for the fields of one state
+	add                         []stage
+	settle, scale, decide, sum  stage
+	flips, state, order, totals copied
+	host                        []uint64 // pinned, for the fields of one state
 
-	known [2]knownState // the latest first
+	known []knownState // the latest first
 	// fail is told of a fault of the device, and must cancel the session's context.
 	fail func(error)
 }
@@ -46,7 +47,7 @@ type stage struct {
 // spreadWords returns the words of a spread run that are both pinned and on the device, and those
 // that are on the device alone.
 func spreadWords(stride int) (copied, scratch int) {
-	return stride/2 + 1 + stride/64 + 2*stride, stride
+	return stride/2 + 1 + stride/64 + 2*stride + totalsWords, 3 * stride
 }
 
 func newFields(s *session) (*fields, error) {
@@ -62,17 +63,28 @@ func newFields(s *session) (*fields, error) {
 	}
 	f.settle = load(s.Spread.Settle)
 	f.scale, f.decide = load(kernelplan.EachNeuron("spread", "scale_fields", s.Stride)), load(kernelplan.EachNeuron("spread", "decide", s.Stride))
+	f.sum, f.totals = load(kernelplan.EachNeuron("spread", "sum_fields", s.Stride)), a.copied(totalsWords)
 	f.networkRoom = a.networkRoom(s, 1)
 	f.flips, f.state, f.order = a.copied(stride/2+1), a.copied(stride/64), a.copied(stride)
 	first := a.copied(stride)
 	f.host = first.host
-	f.known = [2]knownState{{state: state.New(s.Stride), fields: first.device}, {state: state.New(s.Stride), fields: a.alloc(stride)}}
+	f.known = []knownState{{state: state.New(s.Stride), fields: first.device}}
+	more := 1
+	if schedule := s.task.Protocol.Schedule; schedule != nil && schedule.Twin != nil {
+		more = 3
+	}
+	for range more {
+		f.known = append(f.known, knownState{state: state.New(s.Stride), fields: a.alloc(stride)})
+	}
 	return f, a.err
 }
 
 // load makes a replica's network.
 func (f *fields) load(replica int64) error {
-	f.replica, f.known[0].valid, f.known[1].valid = replica, false, false
+	f.replica = replica
+	for k := range f.known {
+		f.known[k].valid = false
+	}
 	if err := f.supply.make(f.session, &f.networkRoom, append(f.requests.host[:0], uint64(replica), 0)); err != nil {
 		return err
 	}
@@ -91,7 +103,7 @@ func (f *fields) launch(s stage, args ...uint64) { f.stream.Launch(s.kernel, s.s
 
 // flipList views the pinned Flips: a count, and then the entries.
 func (f *fields) flipList() []uint32 {
-	return unsafe.Slice((*uint32)(unsafe.Pointer(&f.flips.host[0])), 2*len(f.flips.host))
+	return viewAs[uint32](f.flips.host)
 }
 
 // list appends the neurons in which two states differ, with the signs that lead to the second.
@@ -136,18 +148,18 @@ func (f *fields) nearest(s state.Bits) (near *knownState, sign int64, distance i
 	return near, sign, distance
 }
 
-// reach makes s the latest known state, in the place of the older.
+// reach makes s the latest known state, in the place of the oldest.
 func (f *fields) reach(s state.Bits) {
 	near, sign, distance := f.nearest(s)
 	if near == &f.known[0] && sign == 1 && distance == 0 {
 		return
 	}
-	m, older := f.task.Model, &f.known[1]
-	if near != older || sign != 1 {
-		f.launch(f.scale, f.constants, older.fields, cmp.Or(near, older).fields, uint64(sign))
-		copy(older.state, cmp.Or(near, older).state)
+	m, oldest := f.task.Model, &f.known[len(f.known)-1]
+	if near != oldest || sign != 1 {
+		f.launch(f.scale, f.constants, oldest.fields, cmp.Or(near, oldest).fields, uint64(sign))
+		copy(oldest.state, cmp.Or(near, oldest).state)
 	}
-	f.known[0], f.known[1] = f.known[1], f.known[0]
+	f.known = slices.Insert(f.known[:len(f.known)-1], 0, *oldest)
 	from := f.known[0].state
 	if near == nil {
 		f.sumAfresh(s, from)
@@ -187,13 +199,28 @@ func (f *fields) sumAfresh(s, spare state.Bits) {
 func (f *fields) read() []int64 {
 	f.stream.Download(f.host, f.known[0].fields)
 	f.wait()
-	return unsafe.Slice((*int64)(unsafe.Pointer(&f.host[0])), f.task.Model.N)
+	return viewAs[int64](f.host[:f.task.Model.N])
+}
+
+// sumLatest returns the totals of the latest state's fields.
+func (f *fields) sumLatest() model.FieldTotals {
+	clear(f.totals.host)
+	f.stream.Upload(f.totals.device, f.totals.host)
+	f.sendLatest()
+	f.launch(f.sum, f.constants, f.known[0].fields, f.state.device, f.totals.device)
+	f.stream.Download(f.totals.host, f.totals.device)
+	f.wait()
+	return totalsIn(viewAs[int64](f.totals.host))
+}
+
+func (f *fields) sendLatest() {
+	copy(f.state.host, f.known[0].state)
+	f.stream.Upload(f.state.device, f.state.host)
 }
 
 // updated returns the latest state as some launches change it. It is valid until the next call.
 func (f *fields) updated(launches func()) state.Bits {
-	copy(f.state.host, f.known[0].state)
-	f.stream.Upload(f.state.device, f.state.host)
+	f.sendLatest()
 	launches()
 	f.stream.Download(f.state.host, f.state.device)
 	f.wait()
@@ -202,8 +229,10 @@ func (f *fields) updated(launches func()) state.Bits {
 }
 
 // parallel returns the successor of the latest state.
-func (f *fields) parallel() state.Bits {
-	return f.updated(func() { f.launch(f.decide, f.constants, f.known[0].fields, f.state.device) })
+func (f *fields) parallel(step model.Step) state.Bits {
+	return f.updated(func() {
+		f.launch(f.decide, f.constants, f.known[0].fields, f.state.device, uint64(step.Replica), uint64(step.Start), uint64(step.Number))
+	})
 }
 
 // windowsPerWait keeps the launches of a sweep ahead of the device, and yet lets it stop soon.
@@ -211,7 +240,7 @@ const windowsPerWait = 16
 
 // sweep updates the neurons of the latest state in turn, and returns what it becomes. An order has
 // the neurons in the low halves of its words. Without one they go by number.
-func (f *fields) sweep(order []uint64) state.Bits {
+func (f *fields) sweep(step model.Step, order []uint64) state.Bits {
 	m, window, turns := f.task.Model, f.settle.shape.Threads, cuda.Pointer(0)
 	if order != nil {
 		turns = f.order.device
@@ -220,7 +249,7 @@ func (f *fields) sweep(order []uint64) state.Bits {
 	next := f.updated(func() {
 		for k := 0; k*window < m.N && ((k+1)%windowsPerWait != 0 || f.wait()); k++ {
 			f.launch(f.settle, f.constants, f.law, f.networks, uint64(f.replica), f.known[0].fields,
-				f.flips.device, f.state.device, turns, uint64(k*window))
+				f.flips.device, f.state.device, turns, uint64(k*window), uint64(step.Replica), uint64(step.Start), uint64(step.Number))
 			f.addColumns(0, window, m.Fire-m.Rest)
 		}
 	})

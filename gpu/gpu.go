@@ -153,9 +153,6 @@ func (b *backend) Check(task *engine.Task) error {
 	if len(b.devices) == 0 {
 		return errors.New("the GPU back end is closed")
 	}
-	if task.Protocol.Schedule != nil {
-		return fault.Input("the GPU back end cannot follow runs for a fixed number of steps: use {the CPU back end}")
-	}
 	if err := b.storage.Serves(task.Family); err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package gpu
 import (
 	"unsafe"
 
+	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 )
@@ -16,6 +17,16 @@ type constants struct {
 	fire, rest                            int64
 	ties, mirror, drawsStarts, sumsFields uint64
 	thresholds, updateOrders              uint64
+	commandWords                          uint64
+	schedule                              schedule
+}
+
+// schedule is Schedule in network.cuh.
+type schedule struct {
+	reported, waiting                   cuda.Pointer
+	lastStep, readingWords, twinScratch uint64
+	hasTwin, drawn                      uint64
+	weights, thetas, noise              cuda.Pointer
 }
 
 // tieRules is Ties in network.cuh.
@@ -46,6 +57,9 @@ type header struct {
 	age, marks      int64
 	flips, firing   int64
 	apart           [2]uint32
+
+	repeats          [2]uint32
+	reported, waited uint32
 }
 
 // analogAnswer reads the fields that analog.cu uses in its own way: the period, whether the run is
@@ -73,13 +87,18 @@ func commandAt(memory []uint64, words int) command {
 	return command{(*header)(unsafe.Pointer(&memory[0])), states[:words], states[words : 2*words], states[2*words : 3*words]}
 }
 
-// scratchWords is where Launch::spare_scratch begins, plus the kernel's spare words, in whole lines.
-func scratchWords(words, spare int) int {
-	lines := func(n int) int { return (n + 31) &^ 31 }
-	return lines(32+(opening+1)*words) + lines(spare)
-}
+// state returns one of the states after the header, of which there may be more than three.
+func (c command) state(place int) state.Bits { return c.now[place*len(c.now) : (place+1)*len(c.now)] }
 
-// neuronSumsIn views device words as the sums of n neurons. All supported hosts are little-endian, as devices are.
-func neuronSumsIn(words []uint64, n int) []model.NeuronSums {
-	return unsafe.Slice((*model.NeuronSums)(unsafe.Pointer(unsafe.SliceData(words[:n*neuronSumsWords]))), n)
+// wholeLines rounds some words up to whole lines of the cache.
+func wholeLines(words int) int { return (words + 31) &^ 31 }
+
+// scratchWords is where Launch::spare_scratch begins, plus the kernel's spare words.
+func scratchWords(words, spare int) int { return wholeLines(32+(opening+1)*words) + wholeLines(spare) }
+
+// viewAs views words as values of another type. All supported hosts are little-endian, as devices are.
+func viewAs[To, From any](values []From) []To {
+	var to To
+	var from From
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(values))), uintptr(len(values))*unsafe.Sizeof(from)/unsafe.Sizeof(to))
 }

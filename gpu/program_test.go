@@ -124,7 +124,7 @@ func TestProgramSaysWhereItRunsAndWhyNot(t *testing.T) {
 		{"GPUSIM_SIM_FAIL_JIT=1" + relax + "--devices 0", "CUDA_ERROR_INVALID_PTX", 1},
 		{"GPUSIM_SIM_ALLOCATABLE=100" + relax, "CUDA_ERROR_OUT_OF_MEMORY", 0},
 		// A launch would fail, so this refusal comes before any.
-		{"GPUSIM_SIM_FAIL_LAUNCH=1 SLURM_MEM_PER_NODE=6 gpusim relax -n 1100 --eta 1 --replicas 2 --max-steps 3 --backend gpu", "--verify=false", 2},
+		{"GPUSIM_SIM_FAIL_LAUNCH=1 SLURM_MEM_PER_NODE=6 gpusim relax -n 1100 --eta 1 --neuron tanh --replicas 2 --max-steps 3 --backend gpu", "--verify=false", 2},
 		{"SLURM_MEM_PER_NODE=1 gpusim relax -n 300 --eta 1 --replicas 2 --max-steps 1 --backend gpu --verify=false", "censored", 0},
 		{"GPUSIM_SIM_FAIL_LAUNCH=1" + relax, "CUDA_ERROR_LAUNCH_TIMEOUT", 1},
 		{"GPUSIM_SIM_MEMORY=1000 gpusim crosscheck --backend gpu", "it refuses the job", 1},

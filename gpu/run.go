@@ -21,8 +21,10 @@ type run struct {
 	ended   bool
 	// resuming says that the run has a checkpoint, and has not yet been taken there.
 	resuming bool
-	unsent   []uint64 // what is to be written to its spare scratch before the next launch
-	search            // of two-state networks
+	unsent   []uint64       // what is to be written to its spare scratch before the next launch
+	search                  // of two-state networks
+	course   *courseRun     // of two-state networks, for a fixed number of steps
+	reader   *analog.Reader // of analog networks, likewise
 }
 
 // A deviceEnding is the host's part in an ending whose steps a kernel takes.
@@ -37,6 +39,8 @@ type deviceEnding interface {
 	save(r *run) error
 	// answerWords returns the room that a kernel needs beside a command, besides that for landmarks.
 	answerWords(op op) int
+	// states returns the number of states after a command's header.
+	states() int
 	// hostNetworks returns how many networks the host must be able to hold.
 	hostNetworks() int
 }
@@ -44,6 +48,10 @@ type deviceEnding interface {
 // deviceEndingOf is the one place in which this package asks how runs end.
 func deviceEndingOf(task *engine.Task) deviceEnding {
 	switch task.Ending.(type) {
+	case ending.FixedSteps:
+		return newFixedSteps(task)
+	case analog.FixedSteps:
+		return analogSteps{task}
 	case analog.Attraction:
 		return &attraction{task: task}
 	case ending.Standstill: // the kernel keeps no states, so the opening is the whole run

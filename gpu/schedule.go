@@ -10,8 +10,6 @@ import (
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family"
-	"github.com/gpusim/gpusim/internal/family/model"
-	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
@@ -106,40 +104,6 @@ func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capaci
 		}
 		return use(s)
 	})
-}
-
-func (s *session) sendConstants() (err error) {
-	m, p := s.task.Model, &s.task.Protocol
-	c := constants{
-		n: uint64(m.N), stride: uint64(s.Stride), words: uint64(s.words), lastMask: state.LastMask(m.N), seed: m.Seed,
-		fire: m.Fire, rest: m.Rest, ties: tieRules[m.Ties], mirror: family.Flag(m.Mirror()),
-		drawsStarts: family.Flag(p.Starter == nil), sumsFields: family.Flag(p.Sums&family.FieldSums != 0), updateOrders: uint64(p.UpdateOrders),
-	}
-	if m.Untied() {
-		c.ties = tieRules[model.Down] // which leaves the diagonal alone, as the host does
-	}
-	if s.Thresholds != nil {
-		if c.thresholds, err = s.send(s.Thresholds); err != nil {
-			return err
-		}
-	}
-	if s.Law != nil {
-		if s.law, err = s.send(s.Law); err != nil {
-			return err
-		}
-	}
-	s.constants, err = s.send(append(family.Words(&c), s.Constants...))
-	return err
-}
-
-// send copies words to new device memory.
-func (s *session) send(words []uint64) (cuda.Pointer, error) {
-	p, err := s.device.Alloc(8 * int64(len(words)))
-	if err != nil {
-		return 0, err
-	}
-	s.staging.write(p, words)
-	return p, s.staging.flush()
 }
 
 // batches is the runner that gives each run a block or a warp. While the host reads and refills one

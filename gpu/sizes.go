@@ -57,8 +57,13 @@ func (b *backend) sizes(task *engine.Task, info cuda.Info, freeBytes int64) size
 	}
 	s.ending = deviceEndingOf(task)
 	s.budget = min(max(int64(info.ClockKHz)*launchMillis/(int64(s.RunsPerSM)*s.StepCycles), 1), maxBudget)
-	s.commandWords = headerWords + 3*s.words
+	s.commandWords = headerWords + s.ending.states()*s.words
 	s.scratch = scratchWords(s.words, s.Spare)
+	if schedule := task.Protocol.Schedule; schedule != nil {
+		if s.Kernel += "_course"; schedule.Twin != nil {
+			s.budget, s.scratch = max(s.budget/2, 1), s.scratch+wholeLines(s.Spare)
+		}
+	}
 	s.extra = max(s.markWords(launchMarks), s.ending.answerWords(opLap))
 	return s
 }

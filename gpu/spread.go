@@ -163,9 +163,9 @@ func (c *spreadCursor) Next(step model.Step) state.Bits {
 		sample.Fields = slices.Clone(p.read())
 	}
 	if p.task.Model.Update == model.Parallel {
-		copy(c.next, p.parallel())
+		copy(c.next, p.parallel(step))
 	} else {
-		copy(c.next, p.sweep(p.order(step)))
+		copy(c.next, p.sweep(step, p.order(step)))
 	}
 	if p.ctx.Err() != nil {
 		return c.next
@@ -188,15 +188,16 @@ func (c *spreadCursor) Steps(states []uint64) {
 
 func (c *spreadCursor) Stable() bool {
 	c.device.reach(c.at)
-	return slices.Equal(c.device.parallel(), c.at)
+	return slices.Equal(c.device.parallel(model.Step{}), c.at)
 }
 
-func (c *spreadCursor) SumFields(g *model.Gauge) model.FieldTotals { return g.Sum(c.at, c.fields()) }
+func (c *spreadCursor) SumFields(*model.Gauge) model.FieldTotals {
+	c.device.reach(c.at)
+	return c.device.sumLatest()
+}
 
-func (c *spreadCursor) AddFields(lap *model.Lap) { lap.AddFields(c.at, c.fields()) }
-
-func (c *spreadCursor) fields() func(i int) int64 {
+func (c *spreadCursor) AddFields(lap *model.Lap) {
 	c.device.reach(c.at)
 	fields := c.device.read()
-	return func(i int) int64 { return fields[i] }
+	lap.AddFields(c.at, func(i int) int64 { return fields[i] })
 }

@@ -31,6 +31,26 @@ type search struct {
 
 func (twoState) hostNetworks() int { return 0 }
 
+func (twoState) states() int { return 3 }
+
+func (e twoState) stateBefore(r *run) state.Bits {
+	c := r.command
+	before := c.now.Clone()
+	if c.op == opOpen && c.taken == 0 {
+		e.task.Protocol.Start(before, c.replica, c.start)
+	}
+	return before
+}
+
+func (twoState) stateAfter(r *run) state.Bits {
+	c := r.command
+	wentBack := c.op == opOpen && (c.distance > 1 || c.negated != 0) // to where the cycle was entered
+	if c.op == opMeet || wentBack {
+		return nil
+	}
+	return c.now
+}
+
 func (e twoState) answerWords(op op) int {
 	if op != opLap || e.task.Protocol.Sums&family.FieldSums == 0 {
 		return 0
@@ -167,7 +187,7 @@ func (r *run) addLap() {
 	lap.Firing += c.firing
 	lap.Distance[0] += int64(c.apart[0])
 	lap.Distance[1] += int64(c.apart[1])
-	for i, sums := range neuronSumsIn(r.extra(), len(lap.Neurons)) {
+	for i, sums := range viewAs[model.NeuronSums](r.extra()[:len(lap.Neurons)*neuronSumsWords]) {
 		lap.Neurons[i].Now.Add(sums.Now)
 		lap.Neurons[i].Next.Add(sums.Next)
 	}

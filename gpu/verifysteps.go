@@ -64,29 +64,34 @@ func (s *stepSample) end(replica int64, after state.Bits) {
 	})
 }
 
+// A stepShower is a deviceEnding whose steps can be sampled.
+type stepShower interface {
+	// stateBefore returns the state from which a launch with a budget of one step will take a run.
+	stateBefore(r *run) state.Bits
+	// stateAfter returns the result of that step, or nil if the kernel has put another state in its place.
+	stateAfter(r *run) state.Bits
+}
+
 // sampleLaunch decides whether the next launch is to take a single step, which is then checked for one run.
 func (b *batch) sampleLaunch() bool {
 	if b.sample = nil; !b.steps.due() {
 		return false
 	}
 	b.sampled = int(b.steps.seen-1) % len(b.runs)
-	c, p := b.commandAt(b.sampled), &b.task.Protocol
-	b.sample = b.steps.sample(p.Model, p.Step(c.replica, c.start, c.taken), c.now, valueRows)
-	if c.op == opOpen && c.taken == 0 {
-		p.Start(b.sample.Before, c.replica, c.start)
-	}
+	r, c, p := b.runs[b.sampled], b.commandAt(b.sampled), &b.task.Protocol
+	r.command = c
+	b.sample = b.steps.sample(p.Model, p.Step(c.replica, c.start, c.taken), b.ending.(stepShower).stateBefore(r), valueRows)
 	return true
 }
 
-// endSample passes the sampled step on, unless the kernel has put another state in the place of its result.
+// endSample passes the sampled step on. If its result is lost, the next launch is sampled.
 func (b *batch) endSample() {
 	if b.sample == nil {
 		return
 	}
-	c := b.commandAt(b.sampled)
-	wentBack := c.op == opOpen && (c.distance > 1 || c.negated != 0) // to where the cycle was entered
-	if c.op != opMeet && !wentBack && c.taken == b.runs[b.sampled].takenBefore+1 {
-		b.sample.end(c.replica, c.now)
+	r := b.runs[b.sampled]
+	if after := b.ending.(stepShower).stateAfter(r); after != nil && r.command.taken == r.takenBefore+1 {
+		b.sample.end(r.command.replica, after)
 	} else {
 		b.steps.next = b.steps.seen
 	}

@@ -1,21 +1,11 @@
-// Analog neurons, x_i ← σ(scale_i Σ_j W_ij x_j + offset_i): a block for each run.
+// Analog neurons, with a block for each run.
 //
-// This is the Finder of internal/family/analog, which explains the method, as a machine that can
-// stop after any step. Each sum is one chain of fused multiply-adds, so the bits are those of the
-// host.
-#include "command.cuh"
-#include "sigmoid.cuh"
+// Finder is that of internal/family/analog, which explains the method, as a machine that can stop
+// after any step.
+#include "map.cuh"
 
 constexpr double kKick = 0x1p-22, kShrink = 0x1p10, kClosure = 0x1p-8, kArrival = 0x1p-4;
 constexpr i64 kStages = 2, kGrace = 64;
-
-// What follows the Model in memory. After it come the gains, inputs, units and kick, n of each.
-struct Analog {
-  Sigmoid sigmoid;
-  u64 normalised, gives_state;
-  u64 stages_matrix;  // shared memory has room for W
-  double amplitude, tolerance, terms[19];
-};
 
 enum Phase : i64 { kSearch, kTrial, kPeriod, kAlign, kReplay, kResolved, kUnresolved };
 
@@ -30,23 +20,22 @@ struct Progress {
 };
 
 // The orbit's last three states take the first vectors in turn, and the twin the next two.
-enum Vector : u32 { kTwins = 3, kAnchor = 5, kBase, kLapStart, kNear, kScale, kOffset };
+enum Vector : u32 { kTwins = 3, kAnchor = 5, kBase, kLapStart, kNear };
 
 template <class Weight>
-class Finder {
+class Finder : Map<Weight> {
+  using Base = Map<Weight>;
+  using Base::a, Base::command, Base::n, Base::table, Base::vector;
+  using Base::each, Base::copy, Base::within, Base::start;
+
  public:
   DEVICE Finder(const Launch& launch)
-      : a(*reinterpret_cast<const Analog*>(&launch.model + 1)),
-        command(launch.command(blockIdx.x)),
+      : Base(launch),
         saved(*reinterpret_cast<Progress*>(launch.spare_scratch(command))),
-        n(launch.model.n),
-        stride(launch.model.stride),
-        max_steps(command.steps),
-        w(launch.network<Weight>(command).column(0)) {}
+        max_steps(command.steps) {}
 
   // Takes at most a budget of steps. A resolved run leaves a state of its cycle in extra.
   DEVICE void follow(u64 budget, u64* extra) {
-    if (a.stages_matrix) stage();
     if (command.taken == 0) {
       begin();
     } else {
@@ -70,95 +59,28 @@ class Finder {
   }
 
  private:
-  const Analog& a;
-  Command& command;
   Progress& saved;
-  const u32 n, stride;
   const i64 max_steps;
-  const Weight* w;
   Progress p;
 
-  DEVICE const double* table(u32 k) const {
-    return reinterpret_cast<const double*>(&a + 1) + k * n;
-  }
-  DEVICE double* vector(u32 k) const { return reinterpret_cast<double*>(&saved) + 16 + k * stride; }
   DEVICE double* x() const { return vector(p.orbit); }
   DEVICE double* earlier() const { return vector((p.orbit + 1) % 3); }
   DEVICE double* twin() const { return vector(kTwins + p.twin); }
 
-  // Visits the neurons that this thread owns. Only a step reads the values of other threads'
-  // neurons.
-  template <class Visit>
-  DEVICE void each(Visit visit) const {
-#pragma unroll 1
-    for (u32 i = threadIdx.x; i < n; i += blockDim.x) visit(i);
-  }
-
-  DEVICE void copy(double* to, const double* from) const {
-    each([&](u32 i) { to[i] = from[i]; });
-  }
-
-  DEVICE bool within(const double* u, const double* v, double distance) const {
-    bool beyond = false;
-    each([&](u32 i) { beyond |= fabs(u[i] - v[i]) > distance; });
-    return !__syncthreads_or(beyond);
-  }
-
-  DEVICE void stage() {
-    const uint4* from = reinterpret_cast<const uint4*>(w);
-    const u32 count = n * stride * sizeof(Weight) / sizeof(uint4);
-    for (u32 k = threadIdx.x; k < count; k += blockDim.x) shared_memory<uint4>()[k] = from[k];
-    w = shared_memory<Weight>();
-    __syncthreads();
-  }
-
-  DEVICE void start(double* to) const {
-    const u64* bits = reinterpret_cast<const u64*>(&command + 1);
-    each([&](u32 i) { to[i] = bits[i / 64] >> i % 64 & 1 ? a.amplitude : -a.amplitude; });
-  }
-
   DEVICE void begin() {
     p = {kSearch, 0, 0, -1};
-    each([&](u32 i) {
-      double norm = 0;
-      for (u32 j = 0; j < n && a.normalised; j++) norm += fabs(double(w[u64(j) * stride + i]));
-      const double gain = table(0)[i], input = table(1)[i], unit = table(2)[i];
-      const double slope = gain * (norm == 0 ? 1 : 1 / (unit * norm));
-      vector(kScale)[i] = slope * unit;
-      vector(kOffset)[i] = slope * input;
-    });
+    this->set_scales();
     start(x());
     start(vector(kAnchor));
-  }
-
-  // Steps the orbit, and with kBoth the twin, in one pass over the matrix.
-  template <bool kBoth>
-  DEVICE void multiply() const {
-    const double *from = x(), *other = twin();
-    each([&](u32 i) {
-      double sum = 0, other_sum = 0;
-      const Weight* entry = w + i;
-#pragma unroll 4
-      for (u32 j = 0; j < n; j++, entry += stride) {
-        const double weight = double(*entry);
-        sum = fma(weight, from[j], sum);
-        if (kBoth) other_sum = fma(weight, other[j], other_sum);
-      }
-      const double scale = vector(kScale)[i], offset = vector(kOffset)[i];
-      earlier()[i] = sigmoid_at(a.sigmoid, a.terms, fma(sum, scale, offset));
-      if (kBoth)
-        vector(kTwins + 1 - p.twin)[i] =
-            sigmoid_at(a.sigmoid, a.terms, fma(other_sum, scale, offset));
-    });
   }
 
   DEVICE void step() {
     __syncthreads();
     if (p.phase == kTrial || p.phase == kReplay) {
-      multiply<true>();
+      this->template multiply<true>(earlier(), x(), vector(kTwins + 1 - p.twin), twin());
       p.twin = 1 - p.twin;
     } else {
-      multiply<false>();
+      this->template multiply<false>(earlier(), x());
     }
     __syncthreads();
     p.orbit = (p.orbit + 1) % 3;
@@ -272,5 +194,63 @@ DEVICE void follow_analog(const Launch& launch) {
   Finder<Weight>(launch).follow(launch.budget, launch.extra);
 }
 
+// A run of a fixed number of steps, and its twin. Step t of each is in the vector t modulo 4 from
+// its first, and the command has taken as many steps as are known after the start.
+template <class Weight>
+class Orbits : Map<Weight> {
+  using Base = Map<Weight>;
+  using Base::command, Base::n, Base::vector, Base::copy;
+
+ public:
+  DEVICE Orbits(const Launch& launch) : Base(launch), has_twin(launch.model.schedule.has_twin) {}
+
+  // Leaves analog.Frame in extra, for the step before the latest.
+  DEVICE void follow(u64* extra) {
+    u64 t = command.taken;
+    u32 repeats = command.repeats[0];
+    if (t == 0) {
+      this->set_scales();
+      this->start(x(0));
+      this->start(x(3));
+      if (has_twin) this->start(twin(0), 1);
+    }
+    // After two steps that each repeat the last but one, all four vectors hold the cycle.
+    for (; t < command.steps && repeats < 2; t++) {
+      __syncthreads();  // the states are complete
+      if (has_twin) {
+        this->template multiply<true>(x(t + 1), x(t), twin(t + 1), twin(t), sums(t));
+      } else {
+        this->template multiply<false>(x(t + 1), x(t), nullptr, nullptr, sums(t));
+      }
+      const bool same = t > command.age && this->within(x(t + 1), x(t - 1), 0) &&
+                        (!has_twin || this->within(twin(t + 1), twin(t - 1), 0));
+      repeats = same ? repeats + 1 : 0;
+    }
+    t = command.steps - 1;
+    const double* const frame[] = {x(t - 1), x(t), x(t + 1), sums(t), twin(t), vector(kNorm)};
+#pragma unroll
+    for (u32 k = 0; k < 6; k++)
+      copy(reinterpret_cast<double*>(extra + command.extra) + k * n, frame[k]);
+    __syncthreads();  // the command has been read
+    if (threadIdx.x != 0) return;
+    command.taken = command.steps;
+    command.repeats[0] = repeats;
+  }
+
+ private:
+  const bool has_twin;
+
+  DEVICE double* x(u64 t) const { return vector(t % 4); }
+  DEVICE double* twin(u64 t) const { return vector(4 + t % 4); }
+  DEVICE double* sums(u64 t) const { return vector(kSums + t % 2); }
+};
+
+template <class Weight>
+DEVICE void follow_orbits(const Launch& launch) {
+  Orbits<Weight>(launch).follow(launch.extra);
+}
+
 STEPPER(analog_parallel, 256, 2, follow_analog<i16>)
 STEPPER(analog_parallel_wide, 256, 2, follow_analog<i64>)
+STEPPER(analog_parallel_course, 256, 2, follow_orbits<i16>)
+STEPPER(analog_parallel_wide_course, 256, 2, follow_orbits<i64>)

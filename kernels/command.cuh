@@ -13,7 +13,12 @@ enum Op : u64 {
   kLap,   // sum the observables over a cycle; the other state is the least so far
 };
 
-// Three states follow each command in memory: the current one, the other one and the start.
+// What ends an opening. Under random updates a state that comes back proves no cycle, and only a
+// step that changes nothing does. The opening of a run of a fixed number of steps is the whole run.
+enum Ending { kRepeat, kStandstill, kFixedSteps };
+
+// Three states follow each command in memory: the current one, the other one and the start. A run
+// of a fixed number of steps has others: see course.cuh.
 struct Command {
   Op op;
   u64 network, scratch, extra;  // offsets into the launch's arrays
@@ -28,6 +33,11 @@ struct Command {
   u64 age, marks;     // of a walk; this launch's marks are in extra, as a step and a state
   u64 flips, firing;  // a lap's sums in this launch; extra has the NeuronSums
   u32 apart[2];       // from the start: in the lap's first, third, … states, and in the others
+
+  // Of a run of a fixed number of steps, and of its twin: the steps that have repeated earlier
+  // ones.
+  u32 repeats[2];
+  u32 reported, waited;  // the steps of the schedule's lists that are past
 };
 
 // An opening is at most this long. A slot's scratch holds 32 words of fingerprints and then the
@@ -38,16 +48,18 @@ struct Launch {
   const Model& model;
   u64 *commands, *networks, *scratch, *extra, budget;
   const u64* tiles;  // for many starts: block b takes the commands from tiles[b] up to tiles[b + 1]
+  bool of_twins = false;
 
   DEVICE Command& command(u64 index) const {
-    return *reinterpret_cast<Command*>(commands + index * (sizeof(Command) / 8 + 3 * model.words));
+    return *reinterpret_cast<Command*>(commands + index * model.command_words);
   }
   template <class Weight>
   DEVICE Network<Weight> network(const Command& command) const {
     return {networks + command.network, u32(model.stride)};
   }
   DEVICE u64* spare_scratch(const Command& command) const {
-    return scratch + command.scratch + (32 + (kOpening + 1) * model.words + 31) / 32 * 32;
+    return scratch + command.scratch + (32 + (kOpening + 1) * model.words + 31) / 32 * 32 +
+           (of_twins ? model.schedule.twin_scratch : 0);
   }
 };
 
@@ -56,6 +68,16 @@ struct Launch {
   KERNEL(name, threads, blocks, const Model* __restrict__ model, u64* commands, u64* networks, \
          u64* scratch, u64* extra, u64 budget, const u64* tiles) {                             \
     __VA_ARGS__(Launch{*model, commands, networks, scratch, extra, budget, tiles});            \
+  }
+
+// COURSE_STEPPER is STEPPER for runs of a fixed number of steps. It takes their twins first.
+#define COURSE_STEPPER(name, threads, blocks, ...)                                               \
+  KERNEL(name, threads, blocks, const Model* __restrict__ model, u64* commands, u64* networks,   \
+         u64* scratch, u64* extra, u64 budget, const u64* tiles) {                               \
+    _Pragma("unroll 1") for (i32 twins = model->schedule.has_twin; twins >= 0; twins--) {        \
+      __VA_ARGS__(Launch{*model, commands, networks, scratch, extra, budget, tiles, twins > 0}); \
+      __syncthreads();                                                                           \
+    }                                                                                            \
   }
 
 // model.FieldSum: the states in which a neuron's value is fire, and Σ value·field in 128 bits.

@@ -56,6 +56,12 @@ DEVICE T greater(T a, T b) {
   return a < b ? b : a;
 }
 
+// ⌊a/b⌋ for b > 0. The two values of most neurons differ by 1 or 2, which needs no division.
+DEVICE i64 floor_quotient(i64 a, i64 b) {
+  if (b <= 2) return a >> (b - 1);
+  return a / b - (a % b < 0);
+}
+
 // The least x in the warp, in every lane.
 template <class T>
 DEVICE T warp_least(T x) {

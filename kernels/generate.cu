@@ -75,8 +75,8 @@ GENERATOR(set_cuts) {
   if (i < n) {
     const Threshold theta = model.thresholds ? model.thresholds[i] : Threshold{0, 1};
     const i64 excess = theta.floor - model.rest * sum, gap = model.fire - model.rest;
-    const i64 remainder = excess % gap, whole_part = excess / gap - (remainder < 0);
-    const bool tie = theta.whole && remainder == 0;
+    const i64 whole_part = floor_quotient(excess, gap);
+    const bool tie = theta.whole && whole_part * gap == excess;
     kept = tie && model.ties == kKeep;
     cut = whole_part + !(tie && model.ties == kUp);
     // A threshold or a positive rest can put the cut so far outside the sums' range that a margin

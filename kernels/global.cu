@@ -8,7 +8,7 @@
 
 // Flips between consecutive states never die out, but those between s(t) and ±s(t − 2) do, so two
 // states are known, and take turns.
-template <class Weight>
+template <class Weight, Ending kEnding>
 DEVICE void follow_parallel(const Launch& launch) {
   const Command& command = launch.command(blockIdx.x);
   const SharedRun shared(launch.model, 0);
@@ -16,27 +16,28 @@ DEVICE void follow_parallel(const Launch& launch) {
   for (u32 which = 0; which < 2 && is_new(command); which++)
     KnownState<Weight>(launch, command, which).clear();
   u32 turn = command.taken % 2;
-  follow_together(launch, blockIdx.x, 1, [&] {
+  follow_together<kEnding>(launch, blockIdx.x, 1, [&] {
     const KnownState<Weight> known(launch, command, turn ^= 1);
     known.move_to(shared.now());
-    if (shared.sums()) known.count_fields(shared);
+    known.template count_fields<kEnding>(shared);
 #pragma unroll 1
     for (u32 i = threadIdx.x; i < known.net.stride; i += blockDim.x) {
-      shared.decide(i, known.margins[i] >= 0);
+      shared.decide(i,
+                    with_noise<kEnding>(launch.model, shared, known.net, i, known.margins[i]) >= 0);
     }
   });
 }
 
 // Warp 0 sweeps on, 32 neurons at a time, until some flip. The block then adds their columns.
-template <class Weight>
+template <class Weight, Ending kEnding>
 DEVICE void follow_sequential(const Launch& launch) {
   const Command& command = launch.command(blockIdx.x);
   const SharedRun shared(launch.model, 0);
   const KnownState<Weight> known(launch, command, 0);
   if (is_new(command)) known.clear();
-  follow_together(launch, blockIdx.x, 1, [&] {
+  follow_together<kEnding>(launch, blockIdx.x, 1, [&] {
     known.move_to(shared.now());
-    if (shared.sums()) known.count_fields(shared);
+    known.template count_fields<kEnding>(shared);
     const bool sweeps = warp() == 0;
     u32 g = 0;
     do {
@@ -44,7 +45,7 @@ DEVICE void follow_sequential(const Launch& launch) {
       u32 count = 0;
       for (; count == 0 && g < known.net.stride / 32; g++) {
         const u32 i = 32 * g + lane();
-        Margin<Weight> margin = known.margins[i];
+        auto margin = with_noise<kEnding>(launch.model, shared, known.net, i, known.margins[i]);
         const u32 bits = sweep(margin, shared.now_group(g), [&](u32 k, i32 sign) {
           margin += sign * known.net.at(i, 32 * g + k);
           if (lane() == 0) known.list.entries[count] = 2 * (32 * g + k) + (sign < 0);
@@ -60,23 +61,29 @@ DEVICE void follow_sequential(const Launch& launch) {
 
 // One pass over the margins adds the latest flip's column and looks for the next flip. A neuron
 // whose turn is ahead is still as in the state now.
-template <class Weight>
+template <class Weight, Ending kEnding>
 DEVICE void follow_random(const Launch& launch) {
   const Command& command = launch.command(blockIdx.x);
   const SharedRun shared(launch.model, 0);
   const KnownState<Weight> known(launch, command, 0);
   u32* const rank = reinterpret_cast<u32*>(KnownState<Weight>(launch, command, 1).margins);
+  i64* const noise = reinterpret_cast<i64*>(known.basis + 2 * shared.words);  // added to margins
+  const bool noisy = kEnding == kFixedSteps && launch.model.schedule.noise;
   if (is_new(command)) known.clear();
   Ranks ranks(launch.model, command);
-  follow_together<kStandstill>(launch, blockIdx.x, 1, [&] {
+  follow_together<kEnding>(launch, blockIdx.x, 1, [&] {
     known.move_to(shared.now());
-    if (shared.sums()) known.count_fields(shared);
+    known.template count_fields<kEnding>(shared);
     const bool leads = warp() == 0;
     if (leads) ManyWords(shared.words).store(shared.next(), shared.now());
     ranks.begin_sweep();
 #pragma unroll 1
     for (u32 q = threadIdx.x; q < known.net.stride / 4; q += blockDim.x) {
       reinterpret_cast<uint4*>(rank)[q] = ranks.four(q);
+    }
+#pragma unroll 1
+    for (u32 i = threadIdx.x; noisy && i < known.net.stride; i += blockDim.x) {
+      noise[i] = with_noise<kEnding>(launch.model, shared, known.net, i, 0);
     }
     __syncthreads();  // the ranks are complete, and the fields have been counted
     u64 ahead = 0;
@@ -88,7 +95,8 @@ DEVICE void follow_random(const Launch& launch) {
 #pragma unroll
         for (u32 r = 0; r < Strip<Weight>::kRows; r++) {
           const u64 turn = turn_of(rank[top + r], top + r);
-          const bool unstable = (strip.margin[r] >= 0) != (fire >> r & 1);
+          const bool fires = noisy ? strip.margin[r] + noise[top + r] >= 0 : strip.margin[r] >= 0;
+          const bool unstable = fires != (fire >> r & 1);
           if (unstable && turn >= ahead) first = lesser(first, turn);
         }
       });
@@ -102,9 +110,15 @@ DEVICE void follow_random(const Launch& launch) {
   });
 }
 
-STEPPER(global_parallel, 512, 1, follow_parallel<i16>)
-STEPPER(global_parallel_wide, 512, 1, follow_parallel<i64>)
-STEPPER(global_sequential, 512, 1, follow_sequential<i16>)
-STEPPER(global_sequential_wide, 512, 1, follow_sequential<i64>)
-STEPPER(global_random, 512, 1, follow_random<i16>)
-STEPPER(global_random_wide, 512, 1, follow_random<i64>)
+STEPPER(global_parallel, 512, 1, follow_parallel<i16, kRepeat>)
+STEPPER(global_parallel_wide, 512, 1, follow_parallel<i64, kRepeat>)
+STEPPER(global_sequential, 512, 1, follow_sequential<i16, kRepeat>)
+STEPPER(global_sequential_wide, 512, 1, follow_sequential<i64, kRepeat>)
+STEPPER(global_random, 512, 1, follow_random<i16, kStandstill>)
+STEPPER(global_random_wide, 512, 1, follow_random<i64, kStandstill>)
+COURSE_STEPPER(global_parallel_course, 512, 1, follow_parallel<i16, kFixedSteps>)
+COURSE_STEPPER(global_parallel_wide_course, 512, 1, follow_parallel<i64, kFixedSteps>)
+COURSE_STEPPER(global_sequential_course, 512, 1, follow_sequential<i16, kFixedSteps>)
+COURSE_STEPPER(global_sequential_wide_course, 512, 1, follow_sequential<i64, kFixedSteps>)
+COURSE_STEPPER(global_random_course, 512, 1, follow_random<i16, kFixedSteps>)
+COURSE_STEPPER(global_random_wide_course, 512, 1, follow_random<i64, kFixedSteps>)

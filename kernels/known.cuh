@@ -115,11 +115,13 @@ struct KnownState {
     }
   }
 
+  template <Ending kEnding>
   DEVICE void count_fields(const SharedRun& shared) const {
+    if (!shared.sums()) return;
+    FieldCounter<kEnding> counter{model, shared};
 #pragma unroll 1
-    for (u32 i = threadIdx.x; i < model.n; i += blockDim.x) {
-      add_fields(shared.sums(), model, net, i, shared.fires(i), margins[i]);
-    }
+    for (u32 i = threadIdx.x; i < model.n; i += blockDim.x) counter.add(net, i, margins[i]);
+    counter.finish();
   }
 };
 

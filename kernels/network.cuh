@@ -10,6 +10,28 @@ struct Threshold {
   i64 floor, whole;
 };
 
+// model.NoiseRow, and the table philox.Logs before it.
+struct Noise {
+  struct Row {
+    i64 offset, fraction, scale, shift, coarse;
+  };
+  i32 logs[258];
+  u64 last_row;  // which serves all later neurons too
+  Row rows[1];
+};
+
+// What runs of a fixed number of steps need.
+struct Schedule {
+  const u64 *reported, *waiting;  // rising steps, and then all ones
+  u64 last_step;
+  u64 reading_words;
+  u64 twin_scratch;       // how far a twin's spare scratch is past the run's
+  u64 has_twin, drawn;    // drawn updates repeat only at a standstill
+  const double* weights;  // these two are those of model.Gauge, and may be null
+  const i64* thetas;
+  const Noise* noise;  // null at the temperature 0
+};
+
 struct Model {
   u64 n;
   u64 stride;     // n padded to 32, or to a multiple of 64
@@ -23,6 +45,8 @@ struct Model {
   u64 sums_fields;
   const Threshold* thresholds;  // null when all are zero; with inhibition, ⌈αM⌉ for each M
   u64 update_orders;            // family.Protocol.UpdateOrders
+  u64 command_words;
+  Schedule schedule;
 };
 
 // Neuron i fires if and only if its margin Σ_j W_ij b_j − cut_i is at least 0, with b_j = 1 for a

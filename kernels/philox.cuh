@@ -13,7 +13,8 @@ enum Purpose : u32 {
   kOrder = 8,
   kLink = 10,
   kFanIn,
-  kFlip = 13
+  kFlip = 13,
+  kNoise = 32
 };
 
 struct Draws {
@@ -47,3 +48,21 @@ DEVICE Draws philox(const Model& model, Purpose purpose, u64 replica, u32 row, u
   return philox(block + (size >> 16 << 24), row, u32(replica), tag, u32(model.seed),
                 u32(model.seed >> 32));
 }
+
+// model.Model.stepStream: the draws that belong to one step of one run.
+struct StepStream {
+  Draws key_and_tag;
+
+  static DEVICE StepStream of(const Model& model, Purpose purpose, u64 replica, u32 start,
+                              u64 step) {
+    Draws d = philox(model, purpose, replica, start, u32(step));
+    d.word[3] += step >> 32;
+    return {d};
+  }
+
+  // Those of neurons 4q to 4q + 3.
+  DEVICE Draws four(u32 q) const {
+    const u32* const w = key_and_tag.word;
+    return philox(q, 0, w[2], w[3], w[0], w[1]);
+  }
+};

@@ -1,8 +1,8 @@
 // Single-flip updates, with a block for each run. One pass over the margins adds the column of the
 // last neuron that flipped, and looks for the next among the unstable ones:
 //
-//   greedy, reluctant:  that with the greatest or the least |h − θ| (model.Distance), then the
-//   lowest any:                that at the place model.Draw
+//   greedy, reluctant:  that with the greatest or least |h − θ| (model.Distance), then the lowest
+//   any:                that at the place model.Draw
 #include "known.cuh"
 
 constexpr u32 kNone = ~0u;
@@ -233,7 +233,7 @@ DEVICE void add_and_look(const KnownState<Weight>& known, u32 j, const u64* s, V
 
 // Between steps the margins and their basis lag one flip behind the state. The flip list's count
 // holds that neuron.
-template <class Weight, class Choice>
+template <class Weight, class Choice, Ending kEnding = Choice::kEnding>
 DEVICE void follow_quench(const Launch& launch) {
   const Command& command = launch.command(blockIdx.x);
   const SharedRun shared(launch.model, 0);
@@ -242,14 +242,14 @@ DEVICE void follow_quench(const Launch& launch) {
   if (is_new(command)) known.clear();
   Choice choice(known, shared, command);
   bool follows = false;  // the state now is the one that the last step made
-  follow_together<Choice::kEnding>(launch, blockIdx.x, 1, [&] {
+  follow_together<kEnding, kCold>(launch, blockIdx.x, 1, [&] {
     const u32 last = follows ? known.list.count : kNone;
     if (!follows) known.move_to(shared.now());
     follows = !alternates;
     add_and_look(known, last, shared.now(), [&](u32 top, u32 bits) { choice.offer(top, bits); });
     choice.publish();
     __syncthreads();  // the margins and the offers are complete
-    if (shared.sums()) known.count_fields(shared);
+    known.template count_fields<kEnding>(shared);
     if (!leads) return;
     const u32 j = choice.neuron();
     ManyWords(shared.words).each([&](u32 k) {
@@ -266,3 +266,10 @@ STEPPER(quench_ranked, 512, 1, follow_quench<i16, Ranked<i16, LongKey>>)
 STEPPER(quench_ranked_wide, 512, 1, follow_quench<i64, Ranked<i64, LongKey>>)
 STEPPER(quench_any, 512, 1, follow_quench<i16, Drawn<i16>>)
 STEPPER(quench_any_wide, 512, 1, follow_quench<i64, Drawn<i64>>)
+COURSE_STEPPER(quench_ranked_short_course, 512, 1,
+               follow_quench<i16, Ranked<i16, ShortKey>, kFixedSteps>)
+COURSE_STEPPER(quench_ranked_course, 512, 1, follow_quench<i16, Ranked<i16, LongKey>, kFixedSteps>)
+COURSE_STEPPER(quench_ranked_wide_course, 512, 1,
+               follow_quench<i64, Ranked<i64, LongKey>, kFixedSteps>)
+COURSE_STEPPER(quench_any_course, 512, 1, follow_quench<i16, Drawn<i16>, kFixedSteps>)
+COURSE_STEPPER(quench_any_wide_course, 512, 1, follow_quench<i64, Drawn<i64>, kFixedSteps>)

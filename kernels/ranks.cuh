@@ -30,14 +30,11 @@ class Ranks {
     if (const u32 count = model.update_orders) start %= count;  // 2^32 changes no start, like 0
   }
 
-  DEVICE void begin_sweep() {
-    stream = philox(model, kOrder, replica, start, u32(sweeps));
-    stream.word[3] += sweeps++ >> 32;
-  }
+  DEVICE void begin_sweep() { stream = StepStream::of(model, kOrder, replica, start, sweeps++); }
 
   // Those of neurons 4q to 4q + 3.
   DEVICE uint4 four(u32 q) const {
-    const Draws d = philox(q, 0, stream.word[2], stream.word[3], stream.word[0], stream.word[1]);
+    const Draws d = stream.four(q);
     return {d.word[0], d.word[1], d.word[2], d.word[3]};
   }
 
@@ -51,5 +48,5 @@ class Ranks {
   const u64 replica;
   u32 start;
   u64 sweeps;
-  Draws stream;
+  StepStream stream;
 };

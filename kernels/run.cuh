@@ -9,10 +9,6 @@
 #include "philox.cuh"
 #include "space.cuh"
 
-// What ends an opening. Under random updates a state that comes back proves no cycle, and only a
-// step that changes nothing does.
-enum Ending { kRepeat, kStandstill };
-
 template <class Layout, Ending kEnding = kRepeat>
 class Run {
  public:

@@ -144,6 +144,7 @@ struct Counts {
 };
 
 // The slot's scratch keeps the state that was last counted, and its planes, from launch to launch.
+template <Ending kEnding>
 DEVICE void follow(const Launch& launch) {
   const Model& model = launch.model;
   const Command& command = launch.command(blockIdx.x);
@@ -155,7 +156,7 @@ DEVICE void follow(const Launch& launch) {
   u32* const basis = reinterpret_cast<u32*>(launch.spare_scratch(command));
   bool fresh = command.op == kOpen && command.taken == 0;
 
-  follow_together(launch, blockIdx.x, 1, [&] {
+  follow_together<kEnding, kCold>(launch, blockIdx.x, 1, [&] {
 #pragma unroll 1
     for (u32 g = threadIdx.x; g < groups; g += blockDim.x) {
       flips[g] = fresh ? now[g] : now[g] ^ basis[g];
@@ -184,4 +185,5 @@ DEVICE void follow(const Launch& launch) {
   });
 }
 
-STEPPER(sparse_parallel, 512, 1, follow)
+STEPPER(sparse_parallel, 512, 1, follow<kRepeat>)
+COURSE_STEPPER(sparse_parallel_course, 512, 1, follow<kFixedSteps>)

@@ -2,6 +2,7 @@
 #include "spread.cuh"
 
 #include "strip.cuh"
+#include "totals.cuh"
 
 // Clears, copies or negates fields.
 KERNEL(scale_fields, 128, 4, const Model* __restrict__ model, i64* to, const i64* from,
@@ -11,12 +12,26 @@ KERNEL(scale_fields, 128, 4, const Model* __restrict__ model, i64* to, const i64
 }
 
 // Replaces a state with its parallel successor.
-KERNEL(decide, 128, 4, const Model* __restrict__ model, const i64* fields, u32* state) {
+KERNEL(decide, 128, 4, const Model* __restrict__ model, const i64* fields, u32* state, u64 replica,
+       u64 start, u64 number) {
   const u32 i = thread_in_grid();
   if (i >= model->stride) return;
   const bool fires = state[i / 32] >> lane() & 1;
-  const u32 bits = votes(i < model->n && fields[i] >= firing_bound(*model, i, fires));
+  const u32 bits =
+      votes(i < model->n && fields[i] >= firing_bound(*model, {replica, start, number}, i, fires));
   if (lane() == 0) state[i / 32] = bits;
+}
+
+// Adds the terms of a state's neurons to totals.
+KERNEL(sum_fields, 128, 4, const Model* __restrict__ model, const i64* fields, const u32* state,
+       u64* totals) {
+  const u32 i = thread_in_grid();
+  Totals own;
+  if (i < model->n) {
+    const bool fires = state[i / 32] >> lane() & 1;
+    own.add(*model, i, fields[i], fires, fields[i] >= firing_bound(*model, i, fires));
+  }
+  own.add_to(totals);
 }
 
 // Here the matrix is J itself, and the cuts before it are unused.

@@ -7,6 +7,7 @@
 // host's side is gpu/fields.go.
 #pragma once
 
+#include "noise.cuh"
 #include "ranks.cuh"
 
 // The neurons whose columns are to be added: 2j to add column j, and 2j + 1 to subtract it.
@@ -82,18 +83,30 @@ DEVICE i64 firing_bound(const Model& model, u32 i, bool fires) {
   return theta.floor + !(theta.whole && (model.ties == kUp || (model.ties == kKeep && fires)));
 }
 
+// model.Step. Where replicas share their couplings, its replica is not that of the network.
+struct Step {
+  u64 replica, start, number;
+};
+
+// The same bound in a step, which may have noise.
+DEVICE i64 firing_bound(const Model& model, const Step& step, u32 i, bool fires) {
+  if (!model.schedule.noise) return firing_bound(model, i, fires);
+  return noise_bar(model, StepStream::of(model, kNoise, step.replica, step.start, step.number), i) +
+         1;
+}
+
 // One block updates a window of neurons in turn, a thread to each, and lists those that flip. Their
 // columns reach the fields in the next launch. The neurons are those from place first on in an
 // order, or by number if there is none. coupling(i, j) is never asked for J_ii.
 template <class Coupling>
-DEVICE void settle(const Spread& run, u32* state, const u64* order, u32 first, Flips* flips,
-                   Coupling coupling) {
+DEVICE void settle(const Spread& run, const Step& step, u32* state, const u64* order, u32 first,
+                   Flips* flips, Coupling coupling) {
   const Model& model = run.model;
   const u32 place = first + threadIdx.x;
   bool waits = place < model.n;
   const u32 i = !waits ? 0 : order ? neuron_of(order[place]) : place;
   const bool fires = state[i / 32] >> i % 32 & 1;
-  const i64 bound = firing_bound(model, i, fires);
+  const i64 bound = firing_bound(model, step, i, fires);
   i64 field = run.fields[i];
   u32 count = 0;
   for (;; count++) {
@@ -119,8 +132,8 @@ DEVICE void settle(const Spread& run, u32* state, const u64* order, u32 first, F
 #define SETTLER(name, ...)                                                                   \
   KERNEL(name, 1024, 1, const Model* __restrict__ model, const u64* __restrict__ law,        \
          u64* network, u64 replica, i64* fields, Flips* flips, u32* state, const u64* order, \
-         u64 first) {                                                                        \
+         u64 first, u64 run_replica, u64 start, u64 number) {                                \
     const Spread run{*model, law, network, replica, fields};                                 \
-    settle(run, state, order, first, flips,                                                  \
+    settle(run, {run_replica, start, number}, state, order, first, flips,                    \
            [&](u32 i, u32 j) -> i64 { return __VA_ARGS__(run, i, j); });                     \
   }

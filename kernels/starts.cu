@@ -42,7 +42,7 @@ DEVICE void stage(const Model& model, Quad* quads, u32 first, u32 count, u32 run
   __syncthreads();  // this one is complete
 }
 
-template <class Weight>
+template <class Weight, Ending kEnding>
 DEVICE void follow(const Launch& launch) {
   const Model& model = launch.model;
   const u64 first = launch.tiles[blockIdx.x];
@@ -50,7 +50,7 @@ DEVICE void follow(const Launch& launch) {
   const Network<Weight> net = launch.network<Weight>(launch.command(first));
   Quad* const quads = after_shared_runs<Quad>(model, kTile);
 
-  follow_together(launch, first, runs, [&] {
+  follow_together<kEnding>(launch, first, runs, [&] {
     for (u32 i = threadIdx.x; i - threadIdx.x < net.stride; i += kThreads) {
       const bool has_row = i < net.stride;  // alike throughout a warp
       Margin<Weight> margins[kTile];
@@ -70,8 +70,12 @@ DEVICE void follow(const Launch& launch) {
 #pragma unroll 1
       for (u32 s = 0; s < (has_row ? runs : 0); s++) {
         const SharedRun shared(model, s);
-        shared.decide(i, margins[0] >= 0);
-        if (shared.sums()) add_fields(shared.sums(), model, net, i, shared.fires(i), margins[0]);
+        shared.decide(i, with_noise<kEnding>(model, shared, net, i, margins[0]) >= 0);
+        if (shared.sums()) {
+          FieldCounter<kEnding> counter{model, shared};
+          counter.add(net, i, margins[0]);
+          counter.finish();
+        }
 #pragma unroll
         for (u32 k = 1; k < kTile; k++) margins[k - 1] = margins[k];
       }
@@ -79,5 +83,7 @@ DEVICE void follow(const Launch& launch) {
   });
 }
 
-STEPPER(starts_parallel, kThreads, 1, follow<i16>)
-STEPPER(starts_parallel_wide, kThreads, 1, follow<i64>)
+STEPPER(starts_parallel, kThreads, 1, follow<i16, kRepeat>)
+STEPPER(starts_parallel_wide, kThreads, 1, follow<i64, kRepeat>)
+COURSE_STEPPER(starts_parallel_course, kThreads, 1, follow<i16, kFixedSteps>)
+COURSE_STEPPER(starts_parallel_wide_course, kThreads, 1, follow<i64, kFixedSteps>)

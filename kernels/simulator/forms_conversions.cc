@@ -1,4 +1,6 @@
 // Moves, selections and conversions.
+#include <cmath>
+
 #include "forms.h"
 
 namespace sim {
@@ -71,6 +73,11 @@ void add_conversions(Forms& forms) {
   forms.add("mov.b32", {"w32,{r16,r16}", pack<u32, u16>});
   forms.add("mov.b64", {"w64,{r32,r32}", pack<u64, u32>});
   add_conversions_among<u8, u16, u32, u64, i8, i16, i32, i64>(forms);
+  // To the nearest even, and clamped to the range. The specification leaves a NaN to the target.
+  forms.partial("cvt.rni.s64.f64", [](double a) -> i64 {
+    if (std::isnan(a)) throw Undefined{"converts a NaN to an integer"};
+    return a >= 0x1p63 ? INT64_MAX : a <= -0x1p63 ? INT64_MIN : i64(std::nearbyint(a));
+  });
   forms.pure("cvta.global.u64 cvta.to.global.u64", [](u64 a) { return a; });
   forms.pure("cvta.shared.u64", [](u64 a) { return a + kSharedWindow; });
   forms.pure("cvta.to.shared.u64", [](u64 a) { return a - kSharedWindow; });

@@ -1,7 +1,7 @@
 package kernelplan
 
 // analogVectors is the number of vectors that kernels/analog.cu keeps after its Progress.
-const analogVectors, progressWords = 11, 16
+const analogVectors, progressWords = 14, 16
 
 // Analog returns the plan of analog neurons. It keeps the matrix in shared memory if that leaves room for a second block.
 func Analog(w Work, sharedLimit int) Plan {

@@ -18,10 +18,13 @@ type Work struct {
 	Update model.Update
 	// Sharing is the number of runs that have one matrix.
 	Sharing int64
+	// Course says that the runs take a fixed number of steps. Only the kernels that serve any size do that.
+	Course bool
 }
 
 // Plan says how to launch a kernel that carries out commands.
 type Plan struct {
+	// Kernel has a variant for runs of a fixed number of steps, whose name ends in _course.
 	Module, Kernel string
 	Stride         int // N padded to the size of the matrix on the device
 	Threads        int
@@ -40,9 +43,9 @@ var updateNames = map[model.Update]string{model.Parallel: "parallel", model.Sequ
 // Threshold returns the plan of threshold neurons, for a device whose blocks may have sharedLimit bytes of shared memory.
 func Threshold(w Work, sharedLimit int) Plan {
 	switch tiled := starts(w); {
-	case !w.Wide && w.N <= 64:
+	case !w.Wide && !w.Course && w.N <= 64:
 		return warp(w)
-	case !w.Wide && w.N <= 256 && w.Update != model.Random:
+	case !w.Wide && !w.Course && w.N <= 256 && w.Update != model.Random:
 		return block(w)
 	case w.Update == model.Parallel && w.Sharing >= Tile/2 && tiled.Shared <= sharedLimit:
 		return tiled
@@ -77,7 +80,7 @@ func common(w Work, module string) Plan {
 }
 
 // sharedRunBytes is SharedRun::size in kernels/block_loop.cuh.
-func sharedRunBytes(n int) int { return 8 * ((3*state.Words(n) + 2) &^ 1) }
+func sharedRunBytes(n int) int { return 8 * ((3*state.Words(n) + 4) &^ 1) }
 
 func block(w Work) Plan {
 	p := common(w, "block")
@@ -104,7 +107,9 @@ func global(w Work) Plan {
 	if w.Update == model.Random { // each flip takes a search, and waits for its column
 		p.StepCycles = 2*p.StepCycles + 64*int64(p.Stride)
 	}
-	p.Spare = 2 * (p.Stride + state.Words(w.N))
+	if p.Spare = 2 * (p.Stride + state.Words(w.N)); w.Course && w.Update == model.Random {
+		p.Spare += p.Stride // for a sweep's noise
+	}
 	return p
 }
 

@@ -2,7 +2,6 @@ package analog
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/gpusim/gpusim/internal/family"
@@ -19,14 +18,14 @@ func (FixedSteps) Random() bool { return false }
 
 // NewFollower implements family.Ending.
 func (FixedSteps) NewFollower(ctx context.Context, w family.Worker) family.Follower {
-	f := &fixedSteps{Completer: NewCompleter(ctx, w), recorder: w.NewRecorder(), meter: machine.NewMeter(w.Stepped, w.Model.N)}
-	f.orbit, f.twin = f.newOrbit(), f.newOrbit()
+	f := &fixedSteps{Completer: NewCompleter(ctx, w), meter: machine.NewMeter(w.Stepped, w.Model.N)}
+	f.reader, f.orbit, f.twin = newReader(w.Protocol, f.f), f.newOrbit(), f.newOrbit()
 	return f
 }
 
 type fixedSteps struct {
 	*Completer
-	recorder    *family.Recorder
+	reader      *Reader
 	meter       machine.Meter
 	orbit, twin *orbit
 }
@@ -77,62 +76,20 @@ func (f *fixedSteps) Follow(first, count int64) error {
 }
 
 func (f *fixedSteps) follow(replica, start int64) (*family.Course, error) {
-	schedule, n, course := f.Schedule, f.Model.N, f.recorder.NewCourse()
-	first := state.New(n)
-	f.Start(first, replica, start)
-	f.orbit.begin(first)
-	if schedule.Twin != nil {
-		twin := first.Clone()
-		schedule.Twin(twin, replica, start)
+	first, twin := f.reader.Begin(replica, start)
+	if f.orbit.begin(first); twin != nil {
 		f.twin.begin(twin)
 	}
-	var target state.Bits
-	if schedule.Target != nil {
-		target = schedule.Target(replica, start)
-	}
-	var waited []state.Bits
 	f.meter.Reset()
-	for step, reported := int64(0), schedule.Reported; f.ctx.Err() == nil; step++ {
-		if len(waited) < len(schedule.Waiting) && schedule.Waiting[len(waited)] == step {
-			waited = append(waited, Signs(f.orbit.now[:n], 0))
-		}
-		if len(reported) > 0 && reported[0] == step {
-			f.read(first, target, waited)
-			f.recorder.AddReading(course)
-			reported = reported[1:]
-		}
+	for step := int64(0); f.ctx.Err() == nil; step++ {
+		f.reader.Visit(step, Frame{Before: f.orbit.before, Now: f.orbit.now, Next: f.orbit.next, Twin: f.twin.now})
 		if step == f.MaxSteps {
 			break
 		}
-		if f.orbit.advance(); schedule.Twin != nil {
+		if f.orbit.advance(); twin != nil {
 			f.twin.advance()
 		}
 		f.meter.Add(1)
 	}
-	if schedule.KeepLast {
-		course.Last, course.Outputs = Signs(f.orbit.now[:n], f.f.Tolerance()), slices.Clone(f.orbit.now[:n])
-	}
-	return course, f.ctx.Err()
-}
-
-// read sets the recorder's reading.
-func (f *fixedSteps) read(first, target state.Bits, waited []state.Bits) {
-	r, n := &f.recorder.Reading, f.Model.N
-	x := f.orbit.now[:n]
-	r.Flips, r.Activity, r.Overlap = Flips(x, f.orbit.before), Activity(x), Overlap(x, first)
-	if f.Schedule.Twin != nil {
-		r.Damage = Flips(x, f.twin.now)
-	}
-	if target != nil {
-		r.PatternOverlap = Overlap(x, target)
-	}
-	for k := range r.Correlations {
-		if r.Correlations[k] = math.NaN(); k < len(waited) {
-			r.Correlations[k] = Overlap(x, waited[k])
-		}
-	}
-	if f.Sums&family.FieldSums != 0 {
-		site := f.f.Site(f.orbit.now)
-		r.Energy, r.Lyapunov = site.L()/float64(n), f.f.Site(f.orbit.next).E(site)/float64(n)
-	}
+	return f.reader.Course, f.ctx.Err()
 }

@@ -73,13 +73,18 @@ func (f *Map) Load(ctx context.Context, w *matrix.Matrix) error {
 			}
 		}
 	}
+	f.setNorms(norms)
+	return ctx.Err()
+}
+
+// setNorms takes each row's Σ_j |J_ij|, in its unit.
+func (f *Map) setNorms(norms []float64) {
 	a := f.neurons
 	for i, gain := range a.Gains {
 		f.resistances[i] = a.Resistance(f.units[i], norms[i])
 		slope := gain * f.resistances[i]
 		f.scale[i], f.offset[i] = slope*f.units[i], slope*a.Inputs[i]
 	}
-	return ctx.Err()
 }
 
 // LoadNetwork is Load for a network's couplings.

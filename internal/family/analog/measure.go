@@ -39,12 +39,18 @@ type Site struct {
 
 // Site measures a padded state, and keeps it without its padding.
 func (f *Map) Site(x []float64) Site {
-	n, a := f.model.N, f.neurons
-	fields := f.NewState()
-	f.sums(fields, x)
-	s := Site{X: x[:n], Fields: fields[:n]}
+	sums := f.NewState()
+	f.sums(sums, x)
+	return f.siteOf(x, sums[:f.model.N])
+}
+
+// siteOf turns a state's sums into its fields, in place. Without them the site serves only as the later one in E.
+func (f *Map) siteOf(x, sums []float64) Site {
+	s, a := Site{X: x[:f.model.N], Fields: sums}, f.neurons
+	for i := range sums {
+		sums[i] *= f.units[i]
+	}
 	for i, v := range s.X {
-		s.Fields[i] *= f.units[i]
 		s.own += integral(a.Sigmoid, v)/f.Slope(i) - float64(a.Inputs[i]*v)
 	}
 	return s

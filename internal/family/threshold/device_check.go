@@ -28,11 +28,12 @@ func stepCheck(m *model.Model, sumRows law.RowSummer) family.StepCheck {
 		if err := sumRows(ctx, replica, sums); err != nil {
 			return "", err
 		}
+		fires := ruleOf(m, step)
 		for k, i := range step.Rows {
 			if want := field(sums[2*k]); step.Fields != nil && step.Fields[i] != want {
 				return fmt.Sprintf("the field of neuron %d is %d against %d", i, step.Fields[i], want), nil
 			}
-			if want := m.Fires(i, field(sums[2*k+1]), step.Before.Get(i)); step.After.Get(i) != want {
+			if want := fires(i, field(sums[2*k+1])); step.After.Get(i) != want {
 				return wrongValue(i, want), nil
 			}
 		}
@@ -43,9 +44,9 @@ func stepCheck(m *model.Model, sumRows law.RowSummer) family.StepCheck {
 // checkUpdates takes the device's fields as right, which lets it check every neuron without any couplings.
 // Of a sweep it can tell only whether anything should have changed.
 func checkUpdates(m *model.Model, step family.TakenStep) (difference string) {
-	stable := true
+	stable, fires := true, ruleOf(m, step)
 	for i, field := range step.Fields {
-		want := m.Fires(i, field, step.Before.Get(i))
+		want := fires(i, field)
 		if m.Update == model.Parallel && step.After.Get(i) != want {
 			return wrongValue(i, want)
 		}
@@ -55,6 +56,15 @@ func checkUpdates(m *model.Model, step family.TakenStep) (difference string) {
 		return fmt.Sprintf("that no neuron changes is %v against %v", !stable, stable)
 	}
 	return ""
+}
+
+// ruleOf returns whether a neuron with some field fires at its turn in a step.
+func ruleOf(m *model.Model, step family.TakenStep) func(i int, field int64) bool {
+	if m.Noise == nil {
+		return func(i int, field int64) bool { return m.Fires(i, field, step.Before.Get(i)) }
+	}
+	draws := m.NoiseDraws(step.Step)
+	return func(i int, field int64) bool { return m.Noise.Row(i).Fires(field, draws.Uint32(0, i)) }
 }
 
 func wrongValue(i int, want bool) string {

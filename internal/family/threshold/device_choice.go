@@ -22,7 +22,7 @@ func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
 	if m.Update.SingleFlip() {
 		return f.deviceQuench(work)
 	}
-	shape := kernelplan.Work{N: m.N, Wide: m.Wide, Update: m.Update, Sharing: work.Sharing}
+	shape := kernelplan.Work{N: m.N, Wide: m.Wide, Update: m.Update, Sharing: work.Sharing, Course: work.Schedule != nil}
 	plan, cycles := f.storedOnDevice(shape, work)
 	if other, otherCycles := f.regeneratedOnDevice(shape, work); other.Spread != nil && work.Storage != family.Stored {
 		// The fields and states are far smaller than the hundredth that is left for them.
@@ -32,7 +32,7 @@ func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
 			plan = other
 		}
 	}
-	if summer := law.RowSummerOf(m.Source); summer != nil && m.Noise == nil {
+	if summer := law.RowSummerOf(m.Source); summer != nil {
 		plan.CheckStep = stepCheck(m, summer)
 	}
 	return plan

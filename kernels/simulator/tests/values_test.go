@@ -130,6 +130,9 @@ func TestFloat64(t *testing.T) {
 	// The product is 1 − 2^−60, which a second rounding would take to 1.
 	gives(-0x1p-60, "fma.rn.f64 %d0", 1+0x1p-30, 1-0x1p-30, -1)
 	gives(1, "mul.rn.f64 %d0", 1+0x1p-30, 1-0x1p-30)
+	for x, want := range map[float64]int64{2.5: 2, 3.5: 4, -2.5: -2, -0.75: -1, 0x1p62: 1 << 62, 1e30: math.MaxInt64, -1e30: math.MinInt64} {
+		cases[code("cvt.rni.s64.f64 %d0", x)] = uint64(want)
+	}
 	gives(1, "add.rn.f64 %d0", 1, 0x1p-53) // ties go to even
 	gives(1+0x1p-51, "add.rn.f64 %d0", 1+0x1p-52, 0x1p-53)
 	gives(0x1p-1074, "mul.rn.f64 %d0", 0x1p-1000, 0x1p-74) // subnormal numbers are kept

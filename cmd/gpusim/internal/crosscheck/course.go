@@ -45,6 +45,7 @@ func courses(g *grid) {
 	g.addCourse("large", spec{N: 1030, Eta: 1, Temperature: 0.2}, 1, 1, 4)
 	g.addCourse("sparse", spec{N: 70, Connectivity: 0.2, Inhibition: new(0.2)}, 2, 2, 20).Observe &^= energies
 	g.addCourse("analog", spec{N: 20, Eta: 0.5, Neuron: network.Tanh, Analog: network.Analog{Gain: 3}}, 2, 2, 20)
+	courseKernels(g)
 }
 
 // runCourse is Run for a case of evolve.
@@ -62,10 +63,11 @@ func runCourse(ctx context.Context, c Case, subjects []*Subject) error {
 		return fmt.Errorf("%s, on the case %s: %w", name, c.Name, err)
 	}
 	for _, s := range subjects {
-		if c.Weight > s.Takes || s.NoCourses {
+		if c.Weight > s.Takes {
 			s.Skipped++
 			continue
 		}
+		s.layOut(c)
 		records, err := follow(ctx, s.Backend, task)
 		if err == nil {
 			err = s.checkRecords(records, want)

@@ -27,8 +27,6 @@ type Subject struct {
 	Inspect Inspector
 	// Takes is the heaviest kind of case that it is given.
 	Takes Weight
-	// NoCourses says that it refuses runs of a fixed number of steps.
-	NoCourses bool
 
 	Cases, Skipped             int
 	Couplings, States, Records int64
@@ -52,7 +50,7 @@ func GPU(number, threads int) (*Subject, error) {
 		return nil, err
 	}
 	device := engine.Of(backend).(engine.Device)
-	s := &Subject{Backend: backend, Inspect: device.Inspect, Takes: Huge, NoCourses: true}
+	s := &Subject{Backend: backend, Inspect: device.Inspect, Takes: Huge}
 	if device.Simulated() {
 		s.Takes = Light
 	}
