@@ -1,6 +1,6 @@
 # make install         gpusim into PREFIX/bin, with gpusim-cuda where that is built, and the manual
 # make uninstall       remove them
-# make dist            an archive for each platform in dist/, with their checksums
+# make dist            an archive and a Python wheel for each platform in dist/, with their checksums
 # make check-install   try each way of installing, outside the checkout
 
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
@@ -33,7 +33,7 @@ uninstall:
 
 dist:
 	mkdir -p "$(DIST)"
-	rm -f "$(DIST)"/gpusim-*.tar.gz "$(DIST)"/gpusim-*.zip
+	rm -f "$(DIST)"/gpusim-*.tar.gz "$(DIST)"/gpusim-*.zip "$(DIST)"/gpusim-*.whl
 	@set -e; for platform in $(PLATFORMS); do \
 		os=$${platform%/*} arch=$${platform#*/}; name=gpusim-$(VERSION)-$$os-$$arch; dir="$(DIST)/$$name"; \
 		echo "$$dir"; \
@@ -41,6 +41,8 @@ dist:
 			-ldflags '-s -w -X github.com/gpusim/gpusim/cmd/gpusim/internal/cli.version=$(VERSION)' ./cmd/gpusim; \
 		tar -cf - $(MANUAL) $(SAMPLES) | tar -xf - -C "$$dir"; \
 		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch GO="$(GO)" make/licences "$$dir/third-party"; \
+		GOOS=$$os GOARCH=$$arch GO="$(GO)" GPUSIM_VERSION="$(VERSION)" GPUSIM_WHEEL_FROM="$$dir" \
+			"$(PYTHON_VENV)/bin/hatchling" build --target wheel --directory "$(DIST)"; \
 		if [ $$os = windows ]; then $(PYTHON) -m zipfile -c "$$dir.zip" "$$dir"; \
 		else tar -czf "$$dir.tar.gz" -C "$(DIST)" $$name; fi; \
 		rm -r "$$dir"; \
@@ -48,4 +50,4 @@ dist:
 	cd "$(DIST)" && $(if $(shell command -v sha256sum),sha256sum,shasum -a 256) gpusim-*-*-* >SHA256SUMS
 
 check-install:
-	GO="$(GO)" MAKE="$(MAKE)" .ci/check-install
+	GO="$(GO)" MAKE="$(MAKE)" PYTHON="$(PYTHON)" .ci/check-install

@@ -17,7 +17,7 @@ LINT_VENV := $(TOOLS)/lint-$(CLANG_FORMAT_VERSION)-$(RUFF_VERSION)-$(MYPY_VERSIO
 
 # bench/plain.c is the speed baseline, which stays as it is.
 C_SOURCES = $(filter-out ./bench/plain.c,$(call sources,*.cu *.cuh *.c *.h *.cc *.cpp *.hpp))
-PY_SOURCES = $(call sources,*.py)
+PY_SOURCES = $(filter-out ./python/%,$(call sources,*.py))
 PY_TYPED = $(filter-out $(call sources,test_*.py *_test.py conftest.py),$(PY_SOURCES))
 
 .PHONY: lint lint-go lint-c lint-python lint-venv
