@@ -35,7 +35,7 @@ func (l *edgeList) setEntry(e *Edge, row, col int, v float64, digits []byte) (er
 		i, err = l.namedNeuron(v, at)
 	} else if n := int(v); float64(n) == v && n >= 0 && n < len(l.numbered) && l.numbered[n] > 0 {
 		i = l.numbered[n] - 1
-	} else if known, ok := l.index[string(digits)]; ok && digits != nil {
+	} else if known := l.find(string(digits)); known >= 0 {
 		i = known
 	} else if digits != nil {
 		i, err = l.neuron(string(digits), at)

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"cmp"
 	"math"
 	"sort"
 	"strconv"
@@ -16,9 +17,9 @@ type edgeList struct {
 	namesByNumber []string // if not nil, an array gives its neurons by their places here
 	format        Format
 
-	names    []string         // in order of first appearance; numbers are written as plain integers
-	index    map[string]int32 // by each spelling that numbered does not hold
-	numbered []int32          // 1 + the index of each small number, or 0
+	names    []string  // in order of first appearance; numbers are written as plain integers
+	index    nameIndex // by each spelling that numbered does not hold
+	numbered []int32   // 1 + the index of each small number, or 0
 	size     sizeLine
 
 	lines     []lineRun
@@ -83,7 +84,7 @@ func (l *edgeList) addBothWays(e Edge, at place) error {
 }
 
 // smallNumber reads a label of up to seven digits without a leading zero, or else returns −1.
-// Such labels index a table, which is several times as fast as a map.
+// Such labels index a table, which is several times as fast as a nameIndex.
 func smallNumber(label string) int {
 	if len(label) == 0 || len(label) > 7 || label[0] == '0' && len(label) > 1 {
 		return -1
@@ -100,15 +101,17 @@ func smallNumber(label string) int {
 
 // find returns the index of the neuron with this label, or −1.
 func (l *edgeList) find(label string) int32 {
-	if n := smallNumber(label); n >= len(l.numbered) {
+	if n := smallNumber(label); n >= 0 {
+		return l.findNumber(n)
+	}
+	return l.index.find(label, hashName(label))
+}
+
+func (l *edgeList) findNumber(n int) int32 {
+	if n >= len(l.numbered) {
 		return -1
-	} else if n >= 0 {
-		return l.numbered[n] - 1
 	}
-	if i, ok := l.index[label]; ok {
-		return i
-	}
-	return -1
+	return l.numbered[n] - 1
 }
 
 func (l *edgeList) has(label string) bool { return l.find(label) >= 0 }
@@ -144,8 +147,7 @@ func (l *edgeList) neuron(label string, at place) (int32, error) {
 func (l *edgeList) remember(label string, i int32, at place) (err error) {
 	n := smallNumber(label)
 	if n < 0 {
-		l.index[label] = i
-		return l.take(at, len(label)+mapEntryBytes)
+		return cmp.Or(l.take(at, len(label)), l.index.add(l.reading, at, label, i))
 	}
 	if l.numbered, err = grow(l.reading, at, l.numbered, n+1-len(l.numbered)); err != nil {
 		return err

@@ -45,7 +45,7 @@ var (
 
 // parseEdges reads a file of edges in any format. The weights are still as the file has them.
 func parseEdges(s *source) (*edgeList, error) {
-	l := &edgeList{reading: s.reading, file: s.name, index: map[string]int32{}, nextCheck: 2}
+	l := &edgeList{reading: s.reading, file: s.name, nextCheck: 2}
 	l.setFormat(s.EdgesFormat)
 	s.edges = l
 	g, lines, err := s.openLines(edgeContent)
@@ -161,6 +161,9 @@ func (l *edgeList) say(format string, args ...any) {
 func (l *edgeList) warnOfNames() {
 	seen := map[string]string{}
 	for _, name := range l.names {
+		if smallNumber(name) >= 0 {
+			continue
+		}
 		if v, ok := parseNumber(name); ok && !isFinite(v) {
 			l.warn(l.whole(), "%s is read as a neuron's name; remove its edges if it stands for a missing one", quote(name))
 			return

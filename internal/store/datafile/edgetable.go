@@ -14,6 +14,7 @@ type edgeTable struct {
 	edgeLayout
 	list       *edgeList
 	weight     func(cell string, at place) (float64, error) // nil without weights
+	numeric    bool                                         // the weights are plain numbers
 	attributes *attributeReader
 	signCache  signCache
 
@@ -38,6 +39,9 @@ func (l *edgeList) readTable(t *table) (err error) {
 		}
 	}
 	t.fits = e.fits
+	if plain := e.newPlainReader(); plain != nil && !onlyRowByRow {
+		t.bulk = plain.read
+	}
 	if err := t.eachRow(e.readRow); err != nil {
 		return err
 	}
@@ -75,7 +79,7 @@ func (e *edgeTable) chooseWeight() error {
 			return 0, at.errorf("%s says neither activation nor inhibition; write one of those, or remove the line", quote(cell))
 		}
 	default:
-		e.weight = e.numbers.read
+		e.weight, e.numeric = e.numbers.read, true
 	}
 	return nil
 }

@@ -357,7 +357,7 @@ func (g *graphML) takeLabels() error {
 	if !areDistinct(g.labels) || slices.Equal(g.labels, l.names) {
 		return nil
 	}
-	l.names, l.index, l.numbered = g.labels, map[string]int32{}, nil
+	l.names, l.index, l.numbered = g.labels, nameIndex{}, nil
 	l.say("the nodes' labels name the neurons")
 	for i, name := range l.names {
 		if err := l.remember(name, int32(i), l.whole()); err != nil {

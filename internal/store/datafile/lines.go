@@ -41,7 +41,9 @@ type lineReader struct {
 	// comments holds a comment line for each way that one has started, unless commentStarts is nil.
 	comments      []line
 	commentStarts map[string]bool
-	err           error // why borrow returned false, if not for the end of the file
+	// bulk, if set, is offered the text before each line is split off. It uses the whole lines that it can, and counts them.
+	bulk func(text []byte) (used int, err error)
+	err  error // why borrow returned false, if not for the end of the file
 }
 
 // text returns the file's content with UTF-16 and UTF-32 decoded.
@@ -55,8 +57,20 @@ func (s *source) text() io.Reader {
 func newLineReader(s *source) *lineReader {
 	scanner := bufio.NewScanner(s.text())
 	scanner.Buffer(make([]byte, s.Size()), longestLine())
-	scanner.Split(splitLines)
-	return &lineReader{source: s, scanner: scanner}
+	r := &lineReader{source: s, scanner: scanner}
+	scanner.Split(r.split)
+	return r
+}
+
+func (r *lineReader) split(data []byte, atEOF bool) (advance int, token []byte, err error) {
+	used := 0
+	if r.bulk != nil {
+		if used, r.err = r.bulk(data); r.err != nil {
+			return 0, nil, bufio.ErrFinalToken
+		}
+	}
+	advance, token, err = splitLines(data[used:], atEOF)
+	return used + advance, token, err
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, or by the zero bytes of ASCII.

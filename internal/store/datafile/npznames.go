@@ -74,9 +74,5 @@ func (l *edgeList) namedNeuron(v float64, at place) (int32, error) {
 	if v < 0 || v >= float64(len(l.namesByNumber)) || v != math.Trunc(v) {
 		return 0, at.errorf("%v is not the place of one of the %d names; count them from 0", v, len(l.namesByNumber))
 	}
-	name := l.namesByNumber[int(v)]
-	if known, ok := l.index[name]; ok {
-		return known, nil
-	}
-	return l.neuron(name, at)
+	return l.neuron(l.namesByNumber[int(v)], at)
 }

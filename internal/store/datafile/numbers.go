@@ -3,6 +3,7 @@ package datafile
 import (
 	"errors"
 	"math"
+	"math/bits"
 	"strconv"
 	"strings"
 	"unicode"
@@ -13,29 +14,59 @@ var (
 	exponents  = strings.NewReplacer("D", "e", "d", "e") // as Fortran writes them
 )
 
-// parseShort reads a decimal of up to 15 digits without an exponent. Its digits and its power of
-// ten are exact, so their quotient is correctly rounded.
+// parseShort reads a decimal without an exponent whose digits fit 64 bits, and rounds it correctly.
 func parseShort(cell string) (float64, bool) {
 	unsigned := strings.TrimPrefix(cell, "-")
-	if len(unsigned) > 15 {
+	digits, whole := appendDigits(0, unsigned)
+	if whole == 0 || len(unsigned) > len(powersOfFive) {
 		return 0, false
 	}
-	digits, point := int64(0), -1
-	for i := range len(unsigned) {
-		if c := unsigned[i]; isDigit(c) {
-			digits = 10*digits + int64(c-'0')
-		} else if c == '.' && point < 0 && i > 0 {
-			point = i
-		} else {
+	places := 0
+	if whole < len(unsigned) {
+		if digits, places = appendDigits(digits, unsigned[whole+1:]); unsigned[whole] != '.' || whole+1+places < len(unsigned) {
 			return 0, false
 		}
 	}
-	v := float64(digits)
-	if point > 0 {
-		v /= math.Pow10(len(unsigned) - 1 - point)
-	}
 	sign := uint64(len(cell)-len(unsigned)) << 63
-	return math.Float64frombits(math.Float64bits(v) | sign), unsigned != ""
+	return math.Float64frombits(math.Float64bits(overPowerOfTen(digits, places)) | sign), true
+}
+
+// appendDigits writes the digits that text starts with after a number, while they fit, and counts them.
+func appendDigits(number uint64, text string) (_ uint64, count int) {
+	const zeros, tops = 0x3030303030303030, 0x8080808080808080
+	for ; count+8 <= len(text) && number < 1e11; count += 8 { // eight at a time: in pairs, and then in fours
+		word := little.Uint64([]byte(text[count : count+8]))
+		if ((word+0x4646464646464646)|(word-zeros))&tops != 0 {
+			break
+		}
+		word = (word - zeros) * (1 + 10<<8) >> 8 & 0x00ff00ff00ff00ff
+		word = word * (1 + 100<<16) >> 16 & 0x0000ffff0000ffff
+		number = number*1e8 + word*(1+10000<<32)>>32
+	}
+	for ; count < len(text) && isDigit(text[count]) && number < 1e18; count++ {
+		number = 10*number + uint64(text[count]-'0')
+	}
+	return number, count
+}
+
+var powersOfFive = func() (powers [28]uint64) {
+	powers[0] = 1
+	for k := 1; k < len(powers); k++ {
+		powers[k] = 5 * powers[k-1]
+	}
+	return powers
+}()
+
+// overPowerOfTen returns the float64 nearest to digits/10^places.
+func overPowerOfTen(digits uint64, places int) float64 {
+	if digits == 0 || digits < 1<<53 && places <= 22 { // both are exact
+		return float64(digits) / math.Pow10(places)
+	}
+	// The quotient has at least 62 bits, and its last says whether anything remains.
+	up, down := bits.LeadingZeros64(digits), bits.LeadingZeros64(powersOfFive[places])
+	digits <<= up
+	quotient, remainder := bits.Div64(digits>>2, digits<<62, powersOfFive[places]<<down)
+	return float64(int64(quotient|min(remainder, 1))) * math.Float64frombits(uint64(1023+down-up-62-places)<<52)
 }
 
 // parseDecimal reads a number in ASCII with either decimal mark.
@@ -119,10 +150,15 @@ type numberReader struct {
 	commasDecimal bool // some comma cannot be a thousands separator
 }
 
+// expects reports that a cell which parseShort reads tells nothing new about the decimal mark.
+func (n *numberReader) expects(cell string) bool {
+	return n.comma.line == 0 && (n.point.line > 0 || isBare(cell))
+}
+
 func (n *numberReader) read(cell string, at place) (float64, error) {
 	v, ok := parseShort(cell)
-	if ok && n.comma.line == 0 && (n.point.line > 0 || isBare(cell)) {
-		return v, nil // it tells nothing new about the decimal mark
+	if ok && n.expects(cell) {
+		return v, nil
 	}
 	v, ok = parseNumber(cell)
 	switch {
