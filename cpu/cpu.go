@@ -71,6 +71,7 @@ func (b *backend) plan(task *engine.Task, host family.Host) (family.Method, int,
 	distinct := m.Distinct(task.Replicas-1) + 1
 	method, err := family.Choose(task.Family, host, family.Demand{
 		Storage: cmp.Or(task.Storage, b.storage), Memory: b.memory, Networks: distinct, Runs: task.Runs() / distinct,
+		StatesOnly: task.Protocol.Sums&family.FieldSums == 0,
 	})
 	if err != nil {
 		return nil, 0, err

@@ -27,6 +27,7 @@ type members struct {
 	spec Spec // without a matrix, and with the patterns of the first
 	// thresholds has N for each matrix, or is nil if they all have those of spec.
 	thresholds []float64
+	common     []float64 // those of spec then, less its Input; nil if they are zero
 	patterns   pattern.Source
 }
 
@@ -64,6 +65,9 @@ func (s Spec) resolveStack() (e *family.Ensemble, err error) {
 		return nil, err
 	}
 	m := e.Model
+	if all.common, err = first.thresholds(); err != nil {
+		return nil, err
+	}
 	if all.patterns.Given == nil {
 		all.patterns = m.Patterns
 	}
@@ -71,6 +75,9 @@ func (s Spec) resolveStack() (e *family.Ensemble, err error) {
 	m.Traits = law.Traits{Wide: m.Wide, Largest: largest + math.Abs(s.SelfCoupling)}
 	if !m.Wide && !s.inhibited() {
 		m.Wide, err = all.anyWide(holding{s.SelfCoupling, entryBits(m)})
+	}
+	if err == nil && m.Wide && spareBits(m) < leastEntryBits {
+		return nil, s.restTooFine()
 	}
 	return e, err
 }
@@ -181,4 +188,39 @@ func (all *members) Model(replica int64) (*model.Model, error) {
 		return nil, err
 	}
 	return e.Model, nil
+}
+
+// Read implements model.Stack.
+func (all *members) Read(couplings, thresholds []float64, replica int64) error {
+	if err := all.read(couplings, replica); err != nil {
+		return err
+	}
+	if all.spec.SelfCoupling != 0 {
+		copy(couplings, all.spec.withSelfCoupling(couplings))
+	}
+	if all.thresholds == nil {
+		copy(thresholds, all.common)
+		return nil
+	}
+	for i, theta := range all.thresholds[replica*int64(all.n):][:all.n] {
+		thresholds[i] = decimalSum(theta, -all.spec.Input)
+	}
+	return nil
+}
+
+// ModelOf implements model.Stack.
+func (all *members) ModelOf(couplings, thresholds []float64) *model.Model {
+	s := all.spec
+	s.Thresholds, s.SelfCoupling, s.Input = vector(thresholds), 0, 0
+	m := &model.Model{N: all.n}
+	// resolveStack has ruled out their errors.
+	_ = s.resolveDynamics(m)
+	given := law.NewGiven(all.n, couplings, entryBits(m))
+	m.Source, m.Traits = given, given.Traits()
+	_ = s.resolveThresholds(m, given.Scale)
+	return m
+}
+
+func (s Spec) restTooFine() error {
+	return fault.Input("{Rest} %v has too many digits for a real matrix of %d neurons: round it", *s.Rest, s.N)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/numeric/philox"
+	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
 )
@@ -62,12 +63,16 @@ func (s *Stack) checkShape() error {
 	return fits(s.n, 8*uint64(s.n)*uint64(s.n))
 }
 
-// findLargest returns the greatest magnitude of any entry, and refuses the first that is not finite.
+// findLargest returns a close bound on the magnitudes of the entries, and refuses the first that is not finite.
 func (s *Stack) findLargest() (float64, error) {
 	var mu sync.Mutex
 	var largest float64
-	err := s.each(func(k int64, values []float64) error {
-		peak := largestOf(values)
+	tier, err := simd.Capped("")
+	if err != nil {
+		return 0, err
+	}
+	err = s.each(func(k int64, values []float64) error {
+		peak, _ := tier.Extent(values)
 		for at := 0; !(peak <= math.MaxFloat64); at++ {
 			if v := values[at]; math.IsNaN(v) || math.IsInf(v, 0) {
 				return fault.Input("{Stack} holds %v at [%d %d %d], counting from 0: every entry must be finite", v, k, at/s.n, at%s.n)
@@ -79,15 +84,6 @@ func (s *Stack) findLargest() (float64, error) {
 		return nil
 	})
 	return largest, err
-}
-
-// largestOf returns the greatest magnitude among some values, or NaN if one of them is.
-func largestOf(values []float64) float64 {
-	var peak uint64 // magnitudes are ordered as their bits are
-	for _, v := range values {
-		peak = max(peak, math.Float64bits(v)<<1)
-	}
-	return math.Float64frombits(peak >> 1)
 }
 
 // stackOf returns the stack in a tensor of the shape (M, N, N).

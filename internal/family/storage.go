@@ -60,6 +60,15 @@ type Demand struct {
 	Networks, Runs int64
 	// Cued says that the runs begin near stored patterns.
 	Cued bool
+	// StatesOnly says that nothing is asked of the networks but their steps: no fields, and no couplings.
+	StatesOnly bool
+}
+
+// Estimating is a Family that can step some networks faster if only their states are wanted.
+type Estimating interface {
+	// Estimated returns a method whose steps are exact, and whose couplings and fields are not. It is
+	// nil if there is nothing to gain.
+	Estimated(host Host) Method
 }
 
 // Unstored is a Method that keeps no matrix.
@@ -74,6 +83,11 @@ type Unstored interface {
 func Choose(f Family, host Host, d Demand) (Method, error) {
 	if err := d.Storage.Serves(f); err != nil {
 		return nil, err
+	}
+	if e, ok := f.(Estimating); ok && d.StatesOnly {
+		if method := e.Estimated(host); method != nil {
+			return method, nil
+		}
 	}
 	stored, m := f.Tuned(host), f.Model()
 	regenerated, refusal := f.Regenerated(host)

@@ -23,7 +23,9 @@ func NewGiven(n int, values []float64, bits int) *Given {
 	for i := range n {
 		largest := 0.0
 		for _, v := range values[i*n : (i+1)*n] {
-			largest = max(largest, math.Abs(v))
+			if v = math.Abs(v); v > largest {
+				largest = v
+			}
 		}
 		g.traits.Largest = max(g.traits.Largest, largest)
 		g.traits.Wide = g.traits.Wide || g.Scale.Int(i, largest) > matrix.MaxNarrow
@@ -55,3 +57,6 @@ func (g *Given) Plain(ctx context.Context, dst *matrix.Matrix, _ int64) error {
 
 // Filler implements Source.
 func (g *Given) Filler(Host) Filler { return g.Plain }
+
+// Values returns the matrix as it was given, row by row. The caller must not change it.
+func (g *Given) Values() []float64 { return g.values }

@@ -44,12 +44,15 @@ func (b block) roundedUnit(single bool) (float64, bool) {
 	}
 
 	// Small multiples reveal the unit best, so a sample goes first, in rising order.
-	sample, repeated := b.sample(norm, single)
-	l.low, l.high = sample[0].low, sample[0].high
-	for _, e := range sample[1:] {
-		if !l.admit(e, true) {
-			return 0, false
-		}
+	spans := b.sample(norm, single)
+	if trial := (lattice{finest: l.finest}); !trial.admitFirst(distinct(fewSmallest(spans))) {
+		return 0, false // as entries without a unit do, which so need no sorting
+	}
+	slices.SortFunc(spans, span.compare)
+	sample := distinct(spans)
+	repeated := len(spans) > 2*len(sample) // more often than symmetry explains
+	if !l.admitFirst(sample) {
+		return 0, false
 	}
 	for i, peak := range b.peaks {
 		if !l.admitRow(b.entries(i), norm, float64(slack*float64(peak*norm)), single) {
@@ -95,9 +98,8 @@ func spanOf(a, allowed float64, single bool) span {
 	return span{a - allowed, a + allowed}
 }
 
-// sample returns the distinct magnitudes among the first entries, in rising order, and whether
-// they recur more often than symmetry explains.
-func (b block) sample(norm float64, single bool) (distinct []span, repeated bool) {
+// sample returns the magnitudes of the first entries.
+func (b block) sample(norm float64, single bool) []span {
 	size := min(64*len(b.peaks), 4096, len(b.values))
 	spans := make([]span, 0, size)
 	for i := 0; i < len(b.peaks) && len(spans) < size; i++ {
@@ -110,19 +112,49 @@ func (b block) sample(norm float64, single bool) (distinct []span, repeated bool
 			}
 		}
 	}
-	slices.SortFunc(spans, func(a, b span) int {
-		if a.low != b.low {
-			return cmp.Compare(a.low, b.low)
+	return spans
+}
+
+func (a span) compare(b span) int {
+	if a.low != b.low {
+		return cmp.Compare(a.low, b.low)
+	}
+	return cmp.Compare(a.high, b.high)
+}
+
+// fewSmallest returns the first spans in rising order. They are enough for a symmetric matrix.
+func fewSmallest(spans []span) []span {
+	const few = 10
+	least := make([]span, 0, few+1)
+	for _, e := range spans {
+		if len(least) == few && e.low > least[few-1].low {
+			continue
 		}
-		return cmp.Compare(a.high, b.high)
-	})
-	distinct = spans[:1]
+		k := len(least)
+		for least = append(least, e); k > 0 && e.compare(least[k-1]) < 0; k-- {
+			least[k] = least[k-1]
+		}
+		least[k] = e
+		least = least[:min(len(least), few)]
+	}
+	return least
+}
+
+// distinct keeps, in place, the sorted spans that do not overlap the one kept before.
+func distinct(spans []span) []span {
+	kept := spans[:1]
 	for _, e := range spans[1:] {
-		if e.low > distinct[len(distinct)-1].high {
-			distinct = append(distinct, e)
+		if e.low > kept[len(kept)-1].high {
+			kept = append(kept, e)
 		}
 	}
-	return distinct, len(spans) > 2*len(distinct)
+	return kept
+}
+
+// admitFirst begins the range of units with some distinct spans in rising order.
+func (l *lattice) admitFirst(spans []span) bool {
+	l.low, l.high = spans[0].low, spans[0].high
+	return !slices.ContainsFunc(spans[1:], func(e span) bool { return !l.admit(e, true) })
 }
 
 func (l *lattice) admitRow(row []float64, norm, dust float64, single bool) bool {

@@ -10,6 +10,10 @@ type Stack interface {
 	Len() int64
 	// Model returns a member's model.
 	Model(replica int64) (*Model, error)
+	// Read gives a member's real couplings, row by row, and its thresholds, with the self-coupling and the
+	// input in them. ModelOf is Model for those numbers, for threshold neurons that are not ranked.
+	Read(couplings, thresholds []float64, replica int64) error
+	ModelOf(couplings, thresholds []float64) *Model
 }
 
 // Member returns the model of a replica, which is m itself unless it has a Stack.
