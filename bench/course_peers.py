@@ -160,7 +160,8 @@ def quenches(
                 for i in range(n):
                     h[i] += np.int32(change * column[i])
                 for i in range(n):
-                    if (key := np.int32(~h[i] ^ resting[i] ^ invert)) > top:
+                    key = np.int32(~h[i] ^ resting[i] ^ invert)
+                    if key > top:
                         best, top = np.int32(i), key
             if top < 0:
                 break
