@@ -43,7 +43,11 @@ def gaussian(rng: np.random.Generator, n: int) -> Floats:
 def follow(rng: np.random.Generator, c: Course, columns: Floats, starts: int) -> Values:
     """Return the curves of some starts of one network, by start, step and measurement."""
     first = np.copysign(np.float32(1), rng.random((starts, c.n), np.float32) - 0.5)
-    s, h, curves = first.copy(), np.empty_like(first), np.empty((starts, c.steps + 1, 2))
+    s, h, curves = (
+        first.copy(),
+        np.empty_like(first),
+        np.empty((starts, c.steps + 1, 2)),
+    )
     ones = np.ones(c.n, np.float32)
     for step in range(c.steps + 1):
         np.matmul(s, columns, out=h)

@@ -6,9 +6,19 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from course_peers import Course, Values
+from course_peers import BATCH, Course, Values
 from crew import Crew
-from harness import Contender, Row, Sample, Setup, duration, fastest, heading, line, times
+from harness import (
+    Contender,
+    Row,
+    Sample,
+    Setup,
+    duration,
+    fastest,
+    heading,
+    line,
+    times,
+)
 
 N, STEPS, STARTS, TEMPERATURES = 1024, 100, 10_000, (0, 0.5)
 PARTS = ("courses", "measuring", "own-matrix", "one-matrix", "greedy", "reluctant")
@@ -76,18 +86,22 @@ def course(setup: Setup, crew: Crew, c: Course) -> None:
     model = ("-n", c.n, "--temperature", c.temperature, "--steps", c.steps)
 
     def gpusim(size: int) -> Sample:
-        runs = size * setup.threads
-        extent = ("--replicas", 1, "--starts", runs) if c.shared else ("--replicas", runs)
+        runs = max(size * setup.threads, STARTS if c.shared else 1)
+        extent = (
+            ("--replicas", 1, "--starts", runs) if c.shared else ("--replicas", runs)
+        )
         sample = setup.run("evolve", *model, *extent, "--observe", ",".join(NAMES))
         return replace(sample, work=runs, answer=None)
 
-    table = setup.rows("evolve", *model, "--replicas", 100, "--observe", ",".join(NAMES))
+    table = setup.rows(
+        "evolve", *model, "--replicas", 100, "--observe", ",".join(NAMES)
+    )
     # The starts of one network share its deviation from the ensemble.
     check = partial(disagreement, moments(table, NAMES), 0.02 if c.shared else 0)
     contenders = {"gpusim": gpusim, "NumPy": peer(crew, "with_numpy", c)}
     if not c.shared:
         contenders["Numba"] = peer(crew, "with_numba", c)
-    r = setup.race(contenders, check, STARTS // setup.threads if c.shared else 8)
+    r = setup.race(contenders, check, BATCH if c.shared else 8)
     work = f"one matrix, {STARTS:,} starts" if c.shared else "a matrix for each run"
     ratios = (times(r[k], r["gpusim"]) if k in r else "" for k in ("NumPy", "Numba"))
     line(f"{work}, T = {c.temperature}", duration(r["gpusim"].cost), *ratios)

@@ -5,7 +5,7 @@ The couplings are whole numbers in float32, so those running sums stay exact.
 """
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 SIGMA, TILE = 4096, 32
 
+Numbers = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
@@ -24,7 +25,7 @@ def compiled(function: Function) -> Function:
 
 
 @compiled
-def draw(rng: np.random.Generator, columns: Floats, eta: float) -> None:
+def draw(rng: np.random.Generator, columns: Numbers, eta: float) -> None:
     """Fill a matrix in tiles, with one deviate for each pair if η = 1."""
     n = len(columns)
     a, b = SIGMA * np.sqrt((1 + eta) / 2), SIGMA * np.sqrt((1 - eta) / 2)
@@ -38,7 +39,7 @@ def draw(rng: np.random.Generator, columns: Floats, eta: float) -> None:
 
 
 @compiled
-def add_column(fields: Floats, columns: Floats, j: int, weight: np.float32) -> None:
+def add_column(fields: Numbers, columns: Numbers, j: int, weight: Any) -> None:
     """Tell all neurons of a change in one."""
     for i in range(len(fields)):
         fields[i] += weight * columns[j, i]

@@ -1,6 +1,7 @@
 package simd
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -91,6 +92,25 @@ func TestOddsAreRightWhereTheyAreSure(t *testing.T) {
 			if steep < 1e-6 && undecided > n/4 || unsure[n/64]>>(n%64) != 0 {
 				t.Errorf("%v, slope %g: %d are unsure, and the last word is %x", tier, -steep, undecided, unsure[n/64])
 			}
+		}
+	}
+}
+
+func BenchmarkProduct(b *testing.B) {
+	const n = 1024
+	rng, w := rand.New(rand.NewPCG(1, 1)), matrix.New(n, false)
+	for _, tier := range Tiers() {
+		for _, count := range []int{96, 192, 384} {
+			b.Run(fmt.Sprint(tier, "/", count), func(b *testing.B) {
+				p, dst, states := tier.NewProduct(n, count), make([][]int32, count), make([][]uint64, count)
+				for k := range count {
+					dst[k], states[k] = matrix.Aligned[int32](n), randomSet(rng, n)
+				}
+				for b.Loop() {
+					p.Multiply(b.Context(), dst, w, states)
+				}
+				b.ReportMetric(float64(b.Elapsed())/float64(b.N*count), "ns/state")
+			})
 		}
 	}
 }
