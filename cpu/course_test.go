@@ -13,13 +13,12 @@ import (
 func TestCoursesGoOnFromTheirCheckpoints(t *testing.T) {
 	shifts := []conformance.Shift{{Backend: mustNew(t, Options{Threads: 1}), Events: 40}, {Backend: mustNew(t, Options{Threads: 2}), Events: 40}}
 	for name, job := range conformance.CourseJobs() {
-		if job.Spec.Neuron.IsAnalog() {
-			continue
-		}
 		t.Run(name, func(t *testing.T) { conformance.InterruptedCourse(t, job, 500, shifts...) })
 	}
 	long := engine.CourseJob{Spec: network.Spec{N: 70, Temperature: 1}, Replicas: 1, Starts: 2, Steps: 300, Waiting: []int64{7}}
 	conformance.Resumed(t, conformance.InterruptedCourse(t, long, 100, shifts...), "course")
+	long.Spec = network.Spec{N: 70, Neuron: network.Tanh, Analog: network.Analog{Gain: 4}}
+	conformance.Resumed(t, conformance.InterruptedCourse(t, long, 100, shifts...), "analog course")
 }
 
 // sameCourses compares every tier's records of a job with the reference's.

@@ -45,6 +45,10 @@ func (f *fixedSteps) newOrbit() *orbit {
 func (o *orbit) begin(s state.Bits) {
 	o.f.Start(o.now, s)
 	copy(o.before, o.now)
+	o.lookAhead()
+}
+
+func (o *orbit) lookAhead() {
 	o.f.Step(o.next, o.now)
 	o.closed = false
 }
@@ -75,21 +79,46 @@ func (f *fixedSteps) Follow(first, count int64) error {
 	return nil
 }
 
-func (f *fixedSteps) follow(replica, start int64) (*family.Course, error) {
+func (f *fixedSteps) frame() Frame {
+	return Frame{Before: f.orbit.before, Now: f.orbit.now, Next: f.orbit.next, Twin: f.twin.now}
+}
+
+// begin takes up a run, and returns the step of its checkpoint, or 0.
+func (f *fixedSteps) begin(replica, start int64) (step int64) {
 	first, twin := f.reader.Begin(replica, start)
+	if run := f.Number(replica, start); f.saver.Resumes(run, 1) {
+		if p := (CourseProgress{Reader: f.reader, Frame: f.frame()}); f.saver.Load(run, &p) {
+			f.orbit.lookAhead()
+			f.twin.lookAhead()
+			return p.Step
+		}
+		first, twin = f.reader.Begin(replica, start)
+	}
 	if f.orbit.begin(first); twin != nil {
 		f.twin.begin(twin)
 	}
-	f.meter.Reset()
-	for step := int64(0); f.ctx.Err() == nil; step++ {
-		f.reader.Visit(step, Frame{Before: f.orbit.before, Now: f.orbit.now, Next: f.orbit.next, Twin: f.twin.now})
-		if step == f.MaxSteps {
-			break
+	return 0
+}
+
+func (f *fixedSteps) follow(replica, start int64) (*family.Course, error) {
+	step, twinned := f.begin(replica, start), f.Schedule.Twin != nil
+	for f.meter.Reset(); ; step++ {
+		if f.orbit.closed && (!twinned || f.twin.closed) {
+			step += (f.reader.Wanted() - step) &^ 1
 		}
-		if f.orbit.advance(); twin != nil {
+		err := f.ctx.Err()
+		if err != nil || f.saver.Due() {
+			f.saver.Save(f.Number(replica, start), &CourseProgress{f.reader, step, f.frame()})
+		}
+		if err != nil {
+			return nil, err
+		}
+		if f.reader.Visit(step, f.frame()); step == f.MaxSteps {
+			return f.reader.Course, nil
+		}
+		if f.orbit.advance(); twinned {
 			f.twin.advance()
 		}
 		f.meter.Add(1)
 	}
-	return f.reader.Course, f.ctx.Err()
 }

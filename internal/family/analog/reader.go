@@ -2,7 +2,9 @@ package analog
 
 import (
 	"math"
+	"slices"
 
+	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 )
@@ -75,7 +77,29 @@ func (r *Reader) Visit(step int64, frame Frame) {
 		r.reported = r.reported[1:]
 	}
 	if step == r.protocol.MaxSteps && schedule.KeepLast {
-		r.Course.Last = Signs(x, r.f.Tolerance())
+		r.Course.Last, r.Course.Outputs = Signs(x, r.f.Tolerance()), slices.Clone(x)
+	}
+}
+
+// CourseProgress is a reader's run at a step that may or may not have been visited. Loading it takes the
+// reader to just before that visit, and fills the frame's Before, Now and Twin. If that fails, Begin the run again.
+type CourseProgress struct {
+	Reader *Reader
+	Step   int64
+	Frame
+}
+
+// Name implements checkpoint.Part.
+func (*CourseProgress) Name() string { return "analog course" }
+
+// Code implements checkpoint.Part.
+func (p *CourseProgress) Code(c *checkpoint.Codec) {
+	r, schedule := p.Reader, p.Reader.protocol.Schedule
+	if r.protocol.CodeCourse(c, &p.Step, &r.waited, &r.Course.Values); c.Reading() {
+		r.reported = schedule.Reported[len(r.Course.Values)/len(schedule.Columns):]
+	}
+	if c.Vector(p.Now, p.Before); schedule.Twin != nil {
+		c.Vector(p.Twin)
 	}
 }
 

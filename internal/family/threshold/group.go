@@ -15,7 +15,7 @@ func (s stored) NewGroup(ctx context.Context, _ *family.Protocol) family.Group {
 		return newGroup(ctx, s.model, storedGaps[int64](ctx, s))
 	}
 	g := newGroup(ctx, s.model, storedGaps[int32](ctx, s))
-	if s.model.Update != model.Parallel {
+	if s.model.Update != model.Parallel || s.host.Tier == simd.NEON { // which has vector flips, and no vector product
 		return g
 	}
 	return &productGroup{group: g}
