@@ -5,6 +5,7 @@ from importlib.metadata import version
 
 import analog
 import courses
+import graphs
 import numpy as np
 import sparse
 from batched import batch_size
@@ -55,7 +56,7 @@ OTHERS = {"recall": recall, "sparse": sparse, "analog": analog, "census": census
 
 def main() -> None:
     """Print a table for each kind of work."""
-    parts = ("ensembles", *standard(), *OTHERS, *courses.PARTS)
+    parts = ("ensembles", *standard(), *OTHERS, *courses.PARTS, *graphs.PARTS)
     setup = options(__doc__, parts, seconds=0.5, rounds=2)
     versions = (f"{name} {version(name)}" for name in (*LIBRARIES, "SciPy"))
     kernels = choose_blas(setup.rows("devices")[0]["supported"].split())
@@ -67,6 +68,7 @@ def main() -> None:
             if setup.wants(name):
                 module.compare(setup, crew)
         courses.compare(setup, crew)
+        graphs.compare(setup, crew)
 
 
 if __name__ == "__main__":

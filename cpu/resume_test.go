@@ -26,6 +26,9 @@ func TestInterruptedRunsEqualTheReference(t *testing.T) {
 		"in lockstep": {
 			ensemble.Job{Spec: spec{N: 450, Eta: 0.95}, Replicas: 1, Starts: 6, MaxSteps: 90}, 200, 300, []string{"search 0"},
 		},
+		"abreast": {
+			ensemble.Job{Spec: spec{N: 256, Graph: network.Directed, Degree: 2}, Replicas: 1, Starts: 8, MaxSteps: 90, Observe: ensemble.Energy}, 150, 300, []string{"search 0"},
+		},
 		"random updates": {
 			ensemble.Job{Spec: spec{N: 60, Eta: 0.45, Update: network.Random}, Replicas: 8, MaxSteps: 200}, 30, 1000, []string{"standstill"},
 		},

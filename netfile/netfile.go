@@ -5,6 +5,7 @@ import (
 
 	"gorgonia.org/tensor"
 
+	"github.com/gpusim/gpusim/internal/couplings/adjacency"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/store/datafile"
 	"github.com/gpusim/gpusim/internal/system/fault"
@@ -87,6 +88,9 @@ type Info struct {
 // Load reads the files into the fields Matrix or Stack, Thresholds, Stored, StartStates, Analog.Gains and
 // Analog.Inputs of spec. It leaves alone those that no file gives, and all of them if it fails. An error of a
 // file names its line and column.
+//
+// A list of edges, or a sparse matrix, gives a sparse Matrix if its couplings are few. That has the methods
+// of a *tensor.CS, and must not be changed.
 func Load(spec *network.Spec, files Files) (Info, error) {
 	if err := files.check(); err != nil {
 		return Info{}, err
@@ -94,16 +98,19 @@ func Load(spec *network.Spec, files Files) (Info, error) {
 	net, err := datafile.Read(datafile.Files{
 		Matrix: files.Matrix, Edges: files.Edges, Thresholds: files.Thresholds,
 		EdgesFormat: datafile.Format(files.EdgesFormat), Columns: files.Columns, SumRepeats: files.SumRepeats,
-		Negate: files.Negate, Transpose: files.Transpose, Shape: files.Shape,
+		Negate: files.Negate, Transpose: files.Transpose, Shape: files.Shape, MaxNeurons: adjacency.MaxN,
 	})
+	var rows *adjacency.Rows
 	if err == nil {
-		err = net.MakeDense()
+		rows, err = net.TakeRows()
 	}
 	if err != nil {
 		return Info{}, err
 	}
 	loaded := *spec
-	set(&loaded.Matrix, net.Values, net.N, net.N)
+	if set(&loaded.Matrix, net.Values, net.N, net.N); rows != nil {
+		loaded.Matrix = adjacency.NewTensor(rows)
+	}
 	set(&loaded.Thresholds, net.Thresholds, len(net.Thresholds))
 	if s := net.Stack; s != nil {
 		if loaded.Stack = network.NewStack(s.Count, s.N, s.Read); len(net.Thresholds) > s.N {

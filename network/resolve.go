@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gpusim/gpusim/internal/couplings/adjacency"
 	"github.com/gpusim/gpusim/internal/couplings/law"
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/couplings/quantise"
@@ -28,11 +29,8 @@ func (s Spec) resolve() (*family.Ensemble, error) {
 			return nil, err
 		}
 	}
-	if s.N < 2 || s.N > family.MaxN {
-		return nil, fault.Input("{N} is %d: a network has from 2 to %d neurons", s.N, family.MaxN)
-	}
-	if s.N > matrix.MaxN && (s.Matrix != nil || s.Couplings == Margin || s.Couplings == Sparse) { // before they take memory or time
-		return nil, tooLargeToStore(s.N, family.ErrNotRegenerable)
+	if err := cmp.Or(s.checkSize(), s.checkGraph()); err != nil {
+		return nil, err
 	}
 	m := &model.Model{N: s.N, Seed: s.Seed}
 	if err := cmp.Or(s.resolveDynamics(m), s.checkShifts()); err != nil {
@@ -61,7 +59,26 @@ func (s Spec) resolve() (*family.Ensemble, error) {
 	if err := cmp.Or(s.resolveClamp(e), s.resolveTemperature(e), s.resolveAnalog(e)); err != nil {
 		return nil, err
 	}
+	if s.isListed() {
+		return e, s.resolveGraph(e)
+	}
 	return e, s.checkUnstored(e)
+}
+
+// checkSize refuses a network that is too large, before it takes memory or time.
+func (s Spec) checkSize() error {
+	switch sparse := s.Graph != "" || isSparse(s.Matrix); {
+	case sparse && (s.N < 2 || s.N > adjacency.MaxN):
+		return fault.Input("{N} is %d: a graph has from 2 to %d neurons", s.N, adjacency.MaxN)
+	case sparse && s.N > matrix.MaxN && !s.isListed():
+		return fault.Input("the graph has %d neurons, but analog neurons and global inhibition need its full matrix, which has at most %d", s.N, matrix.MaxN)
+	case sparse:
+	case s.N < 2 || s.N > family.MaxN:
+		return fault.Input("{N} is %d: a network has from 2 to %d neurons", s.N, family.MaxN)
+	case s.N > matrix.MaxN && (s.Matrix != nil || s.Couplings == Margin || s.Couplings == Sparse):
+		return tooLargeToStore(s.N, family.ErrNotRegenerable)
+	}
+	return nil
 }
 
 // checkUnstored refuses a network that is too large to store, unless it needs no storing.
@@ -181,6 +198,7 @@ func (s Spec) resolveCouplings(m *model.Model) (quantise.Scale, error) {
 		})
 	}
 	if err == nil {
+		s.placeOnGraph(m)
 		err = s.resolveSelfCoupling(m)
 	}
 	if err != nil || s.Thresholds == nil && s.Input == 0 {
@@ -199,17 +217,26 @@ const leastEntryBits, mostEntryBits = 31, 52
 
 func entryBits(m *model.Model) int { return min(max(spareBits(m), leastEntryBits), mostEntryBits) }
 
-func (s Spec) resolveMatrix(m *model.Model) (quantise.Scale, error) {
+func (s Spec) resolveMatrix(m *model.Model) (scale quantise.Scale, err error) {
+	if isSparse(s.Matrix) {
+		m.Source, scale, err = s.givenRows(entryBits(m))
+	} else {
+		m.Source, scale, err = s.givenMatrix(entryBits(m))
+	}
+	if err == nil && spareBits(m) < leastEntryBits && m.Source.Traits().Wide {
+		err = fault.Input("{Rest} %v has too many digits for a real matrix of %d neurons: round it", *s.Rest, s.N)
+	}
+	return scale, err
+}
+
+// givenMatrix holds a full Matrix, with the self-coupling in it, in integers of at most 2^bits.
+func (s Spec) givenMatrix(bits int) (law.Source, quantise.Scale, error) {
 	values, err := finite("Matrix", s.Matrix)
 	if err != nil {
-		return quantise.Scale{}, err
+		return nil, quantise.Scale{}, err
 	}
-	given := law.NewGiven(s.N, s.withSelfCoupling(values), entryBits(m))
-	if spareBits(m) < leastEntryBits && given.Traits().Wide {
-		return quantise.Scale{}, fault.Input("{Rest} %v has too many digits for a real matrix of %d neurons: round it", *s.Rest, s.N)
-	}
-	m.Source = given
-	return given.Scale, nil
+	given := law.NewGiven(s.N, s.withSelfCoupling(values), bits)
+	return given, given.Scale, nil
 }
 
 func (s Spec) resolveThresholds(m *model.Model, scale quantise.Scale) error {

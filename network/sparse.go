@@ -121,21 +121,20 @@ func (s Spec) initiallyActive() int {
 
 // readLinks takes the connections from the user's matrix.
 func (s Spec) readLinks(in *inhibited.Rule) error {
-	values, err := finite("Matrix", s.Matrix)
+	entries, err := s.entries()
 	if err != nil {
 		return err
 	}
 	given, fanIns, total := links.New(s.N), make([]int, s.N), 0
-	for k, v := range values {
-		if i, j := k/s.N, k%s.N; v == 1 {
-			given.Connect(i, j)
-			fanIns[i]++
-			total++
-		} else if v != 0 {
-			return fault.Input("{Matrix} holds %v at [%d %d], counting from 0: an inhibited network's entries are 0 and 1", v, i, j)
+	for e := range entries {
+		if e.Value != 1 {
+			return fault.Input("{Matrix} holds %v at [%d %d], counting from 0: an inhibited network's entries are 0 and 1", e.Value, e.Row, e.Column)
 		}
+		given.Connect(e.Row, e.Column)
+		fanIns[e.Row]++
+		total++
 	}
-	in.Wiring, in.Density = links.Wiring{N: s.N, Given: given}, float64(total)/float64(len(values))
+	in.Wiring, in.Density = links.Wiring{N: s.N, Given: given}, float64(total)/float64(s.N*s.N)
 	if slices.Min(fanIns) == slices.Max(fanIns) {
 		in.Wiring.FanIn = fanIns[0]
 	}

@@ -18,6 +18,7 @@ const (
 	Gaussian Couplings = "gaussian" // mean 0 and variance 1/N (Nützel 1991)
 	Uniform  Couplings = "uniform"  // uniform on [−1, 1] (Dayhoff and Palmadesso 1994)
 	Sign     Couplings = "sign"     // ±1
+	Ferro    Couplings = "ferro"    // +1, which is the majority rule
 	Hebb     Couplings = "hebb"     // (1/N) Σ_μ ξ_i^μ ξ_j^μ over the patterns
 	Margin   Couplings = "margin"   // trained until all stabilities reach Kappa, in rows of unit length (Kepler and Abbott 1988)
 	Sparse   Couplings = "sparse"   // 0 and 1, between binary neurons under global inhibition (Minai and Levy)
@@ -65,8 +66,8 @@ const (
 
 // Spec describes an ensemble of networks. Each field's zero value is its default.
 type Spec struct {
-	// N is the number of neurons, from 2 to 65,536, or to 1,048,576 if the couplings can be Regenerated.
-	// With a Matrix or Stored it may be left zero.
+	// N is the number of neurons, from 2 to 65,536, or to 1,048,576 if the couplings can be Regenerated,
+	// or to 2^24 on a Graph or with a sparse Matrix. With a Matrix or Stored it may be left zero.
 	N int
 
 	// Couplings is by default Margin if there is a Kappa, Hebb if there are patterns, Sparse if there
@@ -76,6 +77,11 @@ type Spec struct {
 	Eta float64
 	// Dilution is the probability that each directed coupling is removed.
 	Dilution float64
+	// Graph, if set, couples neurons only along the edges of a random graph, which each replica draws anew.
+	// Degree is the number of a neuron's inputs, or their mean. It takes the place of N in the scale of
+	// Gaussian and Hebb couplings. Margin and Sparse couplings take no graph.
+	Graph  Graph
+	Degree float64
 
 	// Patterns is the number of random patterns that Hebb or Margin couplings store. Margin
 	// couplings store 3/4 of Gardner's capacity by default.
@@ -111,7 +117,8 @@ type Spec struct {
 
 	// Matrix, a square tensor of any real type, takes the place of Couplings, Eta and Dilution.
 	// Every replica then has this matrix, diagonal included, and starts of its own. It must not
-	// change while it is in use.
+	// change while it is in use. A sparse one, a *tensor.CS, costs time and memory by its entries,
+	// and gives the records of the same matrix written out.
 	//
 	// A tensor of the shape (M, N, N) is a stack: replica k has matrix k, and gives the records that it
 	// would give with that matrix alone.

@@ -1,6 +1,7 @@
 package recall
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -255,7 +256,8 @@ func (p *plan) expected() theory.Stabilities {
 }
 
 func (p *plan) hebb() theory.Hebb {
-	return theory.Hebb{Load: p.model.Patterns.Load() / (1 - p.Spec.Dilution)}
+	inputs := cmp.Or(p.Spec.Degree, float64(p.model.N))
+	return theory.Hebb{Load: float64(p.model.Patterns.Count) / inputs / (1 - p.Spec.Dilution)}
 }
 
 // saturated returns eq. 3.11 at the targets' margin, if they are trained patterns that share one.

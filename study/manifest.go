@@ -43,7 +43,9 @@ func describe(cell map[string]any, name string, v reflect.Value, digests map[ten
 	}
 	switch value := v.Interface().(type) {
 	case tensor.Tensor:
-		if digests[value] == "" {
+		if sparse, ok := value.(compressed); ok && digests[value] == "" {
+			digests[value], err = digestCompressed(sparse)
+		} else if digests[value] == "" {
 			digests[value], err = digest(value)
 		}
 		cell[name] = digests[value]
@@ -117,6 +119,27 @@ func digestStack(s *network.Stack) (string, error) {
 		hash.Write([]byte(own))
 	}
 	return fmt.Sprintf("%d matrices %x", s.Len(), hash.Sum(nil)), nil
+}
+
+// compressed is a sparse tensor, by rows or by columns.
+type compressed interface {
+	tensor.Tensor
+	Indptr() []int
+	Indices() []int
+}
+
+// digestCompressed names a sparse tensor by the arrays that it holds.
+func digestCompressed(t compressed) (string, error) {
+	hash := sha256.New()
+	w := bufio.NewWriter(hash)
+	for _, places := range [][]int{t.Indptr(), t.Indices()} {
+		for _, k := range places {
+			_, _ = w.Write(binary.LittleEndian.AppendUint64(w.AvailableBuffer(), uint64(k))) // a hash takes every write
+		}
+	}
+	_ = w.Flush()
+	values, err := digest(tensor.New(tensor.WithBacking(t.Data())))
+	return fmt.Sprintf("%v sparse, by columns %v, at %x, holding %s", []int(t.Shape()), t.DataOrder().IsColMajor(), hash.Sum(nil), values), err
 }
 
 // moduleVersion returns the version of gpusim that this program was built with.

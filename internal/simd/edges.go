@@ -115,3 +115,11 @@ func transposeBlocksPortable(blocks []uint64) {
 		state.Transpose((*[64]uint64)(blocks))
 	}
 }
+
+// FirstPlaces are the places of a row's first blocks. It must not be changed.
+var FirstPlaces = func() (places [32]uint64) {
+	for block := range places {
+		places[block] = Place(0, block)
+	}
+	return places
+}()

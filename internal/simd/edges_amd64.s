@@ -3,7 +3,7 @@
 #include "textflag.h"
 
 // func runningSumsAVX2(sums []int32, others []uint32, weights []int16, s []uint64)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·runningSumsAVX2(SB), NOSPLIT, $0-96
 	MOVQ  sums_base+0(FP), AX
 	MOVQ  others_base+24(FP), CX
@@ -15,59 +15,71 @@ TEXT ·runningSumsAVX2(SB), NOSPLIT, $0-96
 	VPXOR Y1, Y1, Y1
 
 edges1:
-	VMOVDQU    (CX)(DI*4), Y2
-	VPSRLD     $0x05, Y2, Y3
-	VPXOR      Y4, Y4, Y4
-	VMOVDQU    allOnes<>+0(SB), Y5
-	VPGATHERDD Y5, (BX)(Y3*4), Y4
-	VPTEST     Y5, Y3
-	VPANDN     low5<>+0(SB), Y2, Y2
-	VPSLLVD    Y2, Y4, Y2
-	VPSRAD     $0x1f, Y2, Y2
-	VPMOVSXWD  (DX)(DI*2), Y3
-	VPAND      Y3, Y2, Y2
-	VMOVDQU    up1<>+0(SB), Y3
-	VPERMD     Y2, Y3, Y3
-	VPBLENDD   $0x01, Y1, Y3, Y3
-	VPADDD     Y3, Y2, Y2
-	VMOVDQU    up2<>+0(SB), Y3
-	VPERMD     Y2, Y3, Y3
-	VPBLENDD   $0x03, Y1, Y3, Y3
-	VPADDD     Y3, Y2, Y2
-	VMOVDQU    up4<>+0(SB), Y3
-	VPERMD     Y2, Y3, Y3
-	VPBLENDD   $0x0f, Y1, Y3, Y3
-	VPADDD     Y3, Y2, Y2
-	VPADDD     Y0, Y2, Y3
-	VMOVDQU    Y3, (AX)(DI*4)
-	VMOVDQU    last<>+0(SB), Y3
-	VPERMD     Y2, Y3, Y2
-	VPADDD     Y2, Y0, Y0
-	ADDQ       $0x08, DI
-	CMPQ       DI, SI
-	JL         edges1
+	PREFETCHT0   2048(CX)(DI*4)
+	PREFETCHT0   1024(DX)(DI*2)
+	MOVL         (CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), Y2
+	MOVL         4(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPINSRD      $0x01, (BX)(R8*4), X2, X2
+	MOVL         8(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPINSRD      $0x02, (BX)(R8*4), X2, X2
+	MOVL         12(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPINSRD      $0x03, (BX)(R8*4), X2, X2
+	MOVL         16(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), Y3
+	MOVL         20(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPINSRD      $0x01, (BX)(R8*4), X3, X3
+	MOVL         24(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPINSRD      $0x02, (BX)(R8*4), X3, X3
+	MOVL         28(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPINSRD      $0x03, (BX)(R8*4), X3, X3
+	VINSERTI128  $0x01, X3, Y2, Y2
+	VMOVDQU      (CX)(DI*4), Y3
+	VPANDN       lowFive<>+0(SB), Y3, Y3
+	VPSLLVD      Y3, Y2, Y2
+	VPSRAD       $0x1f, Y2, Y3
+	VPMOVSXWD    (DX)(DI*2), Y2
+	VPAND        Y2, Y3, Y3
+	VMOVDQU      up1<>+0(SB), Y2
+	VPERMD       Y3, Y2, Y2
+	VPBLENDD     $0x01, Y1, Y2, Y2
+	VPADDD       Y2, Y3, Y3
+	VMOVDQU      up2<>+0(SB), Y2
+	VPERMD       Y3, Y2, Y2
+	VPBLENDD     $0x03, Y1, Y2, Y2
+	VPADDD       Y2, Y3, Y3
+	VMOVDQU      up4<>+0(SB), Y2
+	VPERMD       Y3, Y2, Y2
+	VPBLENDD     $0x0f, Y1, Y2, Y2
+	VPADDD       Y2, Y3, Y3
+	VPADDD       Y0, Y3, Y2
+	VMOVDQU      Y2, (AX)(DI*4)
+	VMOVDQU      last<>+0(SB), Y2
+	VPERMD       Y3, Y2, Y2
+	VPADDD       Y2, Y0, Y0
+	ADDQ         $0x08, DI
+	CMPQ         DI, SI
+	JL           edges1
 	VZEROUPPER
 	RET
 
-DATA allOnes<>+0(SB)/8, $0xffffffffffffffff
-DATA allOnes<>+8(SB)/8, $0xffffffffffffffff
-DATA allOnes<>+16(SB)/8, $0xffffffffffffffff
-DATA allOnes<>+24(SB)/8, $0xffffffffffffffff
-DATA allOnes<>+32(SB)/8, $0xffffffffffffffff
-DATA allOnes<>+40(SB)/8, $0xffffffffffffffff
-DATA allOnes<>+48(SB)/8, $0xffffffffffffffff
-DATA allOnes<>+56(SB)/8, $0xffffffffffffffff
-GLOBL allOnes<>(SB), RODATA|NOPTR, $64
-
-DATA low5<>+0(SB)/8, $0x0000001f0000001f
-DATA low5<>+8(SB)/8, $0x0000001f0000001f
-DATA low5<>+16(SB)/8, $0x0000001f0000001f
-DATA low5<>+24(SB)/8, $0x0000001f0000001f
-DATA low5<>+32(SB)/8, $0x0000001f0000001f
-DATA low5<>+40(SB)/8, $0x0000001f0000001f
-DATA low5<>+48(SB)/8, $0x0000001f0000001f
-DATA low5<>+56(SB)/8, $0x0000001f0000001f
-GLOBL low5<>(SB), RODATA|NOPTR, $64
+DATA lowFive<>+0(SB)/8, $0x0000001f0000001f
+DATA lowFive<>+8(SB)/8, $0x0000001f0000001f
+DATA lowFive<>+16(SB)/8, $0x0000001f0000001f
+DATA lowFive<>+24(SB)/8, $0x0000001f0000001f
+DATA lowFive<>+32(SB)/8, $0x0000001f0000001f
+DATA lowFive<>+40(SB)/8, $0x0000001f0000001f
+DATA lowFive<>+48(SB)/8, $0x0000001f0000001f
+DATA lowFive<>+56(SB)/8, $0x0000001f0000001f
+GLOBL lowFive<>(SB), RODATA|NOPTR, $64
 
 DATA up1<>+0(SB)/8, $0x0000000000000007
 DATA up1<>+8(SB)/8, $0x0000000200000001
@@ -110,7 +122,7 @@ DATA last<>+56(SB)/8, $0x0000000f0000000f
 GLOBL last<>(SB), RODATA|NOPTR, $64
 
 // func runningSumsAVX512(sums []int32, others []uint32, weights []int16, s []uint64)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·runningSumsAVX512(SB), NOSPLIT, $0-96
 	MOVQ   sums_base+0(FP), AX
 	MOVQ   others_base+24(FP), CX
@@ -118,82 +130,199 @@ TEXT ·runningSumsAVX512(SB), NOSPLIT, $0-96
 	MOVQ   s_base+72(FP), BX
 	MOVQ   others_len+32(FP), SI
 	XORL   DI, DI
+	MOVL   $0x00002222, R8
+	KMOVW  R8, K1
+	MOVL   $0x00004444, R8
+	KMOVW  R8, K2
+	MOVL   $0x00008888, R8
+	KMOVW  R8, K3
 	VPXORQ Z0, Z0, Z0
 	VPXORQ Z1, Z1, Z1
 
 edges1:
-	VMOVDQU64  (CX)(DI*4), Z2
-	VPSRLD     $0x05, Z2, Z3
-	VPXORQ     Z4, Z4, Z4
-	KXNORW     K1, K1, K1
-	VPGATHERDD (BX)(Z3*4), K1, Z4
-	VPANDND    low5<>+0(SB), Z2, Z2
-	VPSLLVD    Z2, Z4, Z2
-	VPSRAD     $0x1f, Z2, Z2
-	VPMOVSXWD  (DX)(DI*2), Z3
-	VPANDQ     Z3, Z2, Z2
-	VALIGND    $0x0f, Z1, Z2, Z3
-	VPADDD     Z3, Z2, Z2
-	VALIGND    $0x0e, Z1, Z2, Z3
-	VPADDD     Z3, Z2, Z2
-	VALIGND    $0x0c, Z1, Z2, Z3
-	VPADDD     Z3, Z2, Z2
-	VALIGND    $0x08, Z1, Z2, Z3
-	VPADDD     Z3, Z2, Z2
-	VPADDD     Z0, Z2, Z3
-	VMOVDQU64  Z3, (AX)(DI*4)
-	VMOVDQU64  last<>+0(SB), Z3
-	VPERMD     Z2, Z3, Z2
-	VPADDD     Z2, Z0, Z0
-	ADDQ       $0x10, DI
-	CMPQ       DI, SI
-	JL         edges1
+	PREFETCHT0   2048(CX)(DI*4)
+	PREFETCHT0   1024(DX)(DI*2)
+	MOVL         (CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), Z2
+	MOVL         4(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K1, Z2
+	MOVL         8(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K2, Z2
+	MOVL         12(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K3, Z2
+	MOVL         16(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), Z3
+	MOVL         20(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K1, Z3
+	MOVL         24(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K2, Z3
+	MOVL         28(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K3, Z3
+	MOVL         32(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), Z4
+	MOVL         36(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K1, Z4
+	MOVL         40(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K2, Z4
+	MOVL         44(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K3, Z4
+	MOVL         48(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), Z5
+	MOVL         52(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K1, Z5
+	MOVL         56(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K2, Z5
+	MOVL         60(CX)(DI*4), R8
+	SHRL         $0x05, R8
+	VPBROADCASTD (BX)(R8*4), K3, Z5
+	VSHUFI32X4   $0x00, Z3, Z2, Z2
+	VSHUFI32X4   $0x00, Z5, Z4, Z3
+	VSHUFI32X4   $0x88, Z3, Z2, Z2
+	VPRORVD      (CX)(DI*4), Z2, Z2
+	VPTESTMD     ones<>+0(SB), Z2, K4
+	VPMOVSXWD.Z  (DX)(DI*2), K4, Z2
+	VALIGND      $0x0f, Z1, Z2, Z3
+	VPADDD       Z3, Z2, Z2
+	VALIGND      $0x0e, Z1, Z2, Z3
+	VPADDD       Z3, Z2, Z2
+	VALIGND      $0x0c, Z1, Z2, Z3
+	VPADDD       Z3, Z2, Z2
+	VALIGND      $0x08, Z1, Z2, Z3
+	VPADDD       Z3, Z2, Z2
+	VPADDD       Z0, Z2, Z3
+	VMOVDQU64    Z3, (AX)(DI*4)
+	VMOVDQU64    last<>+0(SB), Z3
+	VPERMD       Z2, Z3, Z2
+	VPADDD       Z2, Z0, Z0
+	ADDQ         $0x10, DI
+	CMPQ         DI, SI
+	JL           edges1
 	VZEROUPPER
 	RET
 
-// func rowGapsAVX2(gaps []int32, firing []uint64, sums []int32, starts []uint32, base []int32, own []int32, mine []uint64)
-// Requires: AVX, AVX2
-TEXT ·rowGapsAVX2(SB), NOSPLIT, $0-168
-	MOVQ         gaps_base+0(FP), AX
-	MOVQ         firing_base+24(FP), CX
-	MOVQ         sums_base+48(FP), DX
-	MOVQ         starts_base+72(FP), BX
-	MOVQ         base_base+96(FP), SI
-	MOVQ         own_base+120(FP), DI
-	MOVQ         mine_base+144(FP), R8
-	MOVQ         base_len+104(FP), R9
-	XORL         R10, R10
-	VPBROADCASTD (BX), Y0
-	VPXOR        Y1, Y1, Y1
+DATA ones<>+0(SB)/8, $0x0000000100000001
+DATA ones<>+8(SB)/8, $0x0000000100000001
+DATA ones<>+16(SB)/8, $0x0000000100000001
+DATA ones<>+24(SB)/8, $0x0000000100000001
+DATA ones<>+32(SB)/8, $0x0000000100000001
+DATA ones<>+40(SB)/8, $0x0000000100000001
+DATA ones<>+48(SB)/8, $0x0000000100000001
+DATA ones<>+56(SB)/8, $0x0000000100000001
+GLOBL ones<>(SB), RODATA|NOPTR, $64
 
-rows1:
-	VMOVDQU      4(BX)(R10*4), Y2
-	VPSUBD       Y0, Y2, Y2
-	VPXOR        Y3, Y3, Y3
-	VMOVDQU      allOnes<>+0(SB), Y4
-	VPGATHERDD   Y4, (DX)(Y2*4), Y3
-	VPTEST       Y4, Y2
+// func rowGapsAVX2(gaps []int32, firing []uint64, sums []int32, starts []uint32, base []int32, own []int32, mine []uint64)
+// Requires: AVX, AVX2, MMX+
+TEXT ·rowGapsAVX2(SB), NOSPLIT, $0-168
+	MOVQ gaps_base+0(FP), AX
+	MOVQ firing_base+24(FP), CX
+	MOVQ sums_base+48(FP), DX
+	MOVQ starts_base+72(FP), BX
+	MOVQ base_base+96(FP), SI
+	MOVQ own_base+120(FP), DI
+	MOVQ mine_base+144(FP), R8
+	MOVQ base_len+104(FP), R9
+	XORL R10, R10
+	MOVL (BX), R11
+	SHLQ $0x02, R11
+	SUBQ R11, DX
+
+ends1:
+	MOVL       4(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, (AX)(R10*4)
+	MOVL       8(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 4(AX)(R10*4)
+	MOVL       12(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 8(AX)(R10*4)
+	MOVL       16(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 12(AX)(R10*4)
+	MOVL       20(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 16(AX)(R10*4)
+	MOVL       24(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 20(AX)(R10*4)
+	MOVL       28(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 24(AX)(R10*4)
+	MOVL       32(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 28(AX)(R10*4)
+	MOVL       36(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 32(AX)(R10*4)
+	MOVL       40(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 36(AX)(R10*4)
+	MOVL       44(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 40(AX)(R10*4)
+	MOVL       48(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 44(AX)(R10*4)
+	MOVL       52(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 48(AX)(R10*4)
+	MOVL       56(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 52(AX)(R10*4)
+	MOVL       60(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 56(AX)(R10*4)
+	MOVL       64(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 60(AX)(R10*4)
+	PREFETCHT0 2048(BX)(R10*4)
+	PREFETCHT0 2048(SI)(R10*4)
+	PREFETCHT0 2048(DI)(R10*4)
+	PREFETCHT0 2048(AX)(R10*4)
+	ADDQ       $0x10, R10
+	CMPQ       R10, R9
+	JL         ends1
+	XORL       R10, R10
+	VPXOR      Y0, Y0, Y0
+
+rows2:
+	VMOVDQU      (AX)(R10*4), Y1
 	VMOVDQU      up1<>+0(SB), Y2
-	VPERMD       Y3, Y2, Y2
-	VPBLENDD     $0x01, Y1, Y2, Y2
+	VPERMD       Y1, Y2, Y2
+	VPBLENDD     $0x01, Y0, Y2, Y2
 	VPADDD       (SI)(R10*4), Y2, Y2
+	VPSUBD       Y1, Y2, Y2
+	VMOVDQU      last<>+0(SB), Y0
+	VPERMD       Y1, Y0, Y0
+	VMOVDQU      Y0, Y0
+	VMOVDQU      (DI)(R10*4), Y1
+	VPBROADCASTB (R8), Y3
+	VPAND        laneBits<>+0(SB), Y3, Y3
+	VPSIGND      Y3, Y1, Y3
 	VPSUBD       Y3, Y2, Y2
-	VMOVDQU      last<>+0(SB), Y1
-	VPERMD       Y3, Y1, Y1
-	VMOVDQU      Y1, Y1
-	VMOVDQU      (DI)(R10*4), Y3
-	VPBROADCASTB (R8), Y4
-	VPAND        laneBits<>+0(SB), Y4, Y4
-	VPSIGND      Y4, Y3, Y4
-	VPSUBD       Y4, Y2, Y2
 	VMOVDQU      Y2, (AX)(R10*4)
-	VMOVMSKPS    Y2, R11
-	MOVB         R11, (CX)
+	VMOVMSKPS    Y2, DX
+	MOVB         DL, (CX)
 	ADDQ         $0x01, R8
 	ADDQ         $0x01, CX
 	ADDQ         $0x08, R10
 	CMPQ         R10, R9
-	JL           rows1
+	JL           rows2
 	VZEROUPPER
 	RET
 
@@ -208,44 +337,100 @@ DATA laneBits<>+56(SB)/8, $0x0000008000000040
 GLOBL laneBits<>(SB), RODATA|NOPTR, $64
 
 // func rowGapsAVX512(gaps []int32, firing []uint64, sums []int32, starts []uint32, base []int32, own []int32, mine []uint64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·rowGapsAVX512(SB), NOSPLIT, $0-168
-	MOVQ         gaps_base+0(FP), AX
-	MOVQ         firing_base+24(FP), CX
-	MOVQ         sums_base+48(FP), DX
-	MOVQ         starts_base+72(FP), BX
-	MOVQ         base_base+96(FP), SI
-	MOVQ         own_base+120(FP), DI
-	MOVQ         mine_base+144(FP), R8
-	MOVQ         base_len+104(FP), R9
-	XORL         R10, R10
-	VPBROADCASTD (BX), Z0
-	VPXORQ       Z1, Z1, Z1
+	MOVQ gaps_base+0(FP), AX
+	MOVQ firing_base+24(FP), CX
+	MOVQ sums_base+48(FP), DX
+	MOVQ starts_base+72(FP), BX
+	MOVQ base_base+96(FP), SI
+	MOVQ own_base+120(FP), DI
+	MOVQ mine_base+144(FP), R8
+	MOVQ base_len+104(FP), R9
+	XORL R10, R10
+	MOVL (BX), R11
+	SHLQ $0x02, R11
+	SUBQ R11, DX
 
-rows1:
-	VMOVDQU64  4(BX)(R10*4), Z2
-	VPSUBD     Z0, Z2, Z2
-	VPXORQ     Z3, Z3, Z3
-	KXNORW     K1, K1, K1
-	VPGATHERDD (DX)(Z2*4), K1, Z3
-	VALIGND    $0x0f, Z1, Z3, Z1
-	VPADDD     (SI)(R10*4), Z1, Z2
-	VPSUBD     Z3, Z2, Z2
-	VMOVDQU64  last<>+0(SB), Z1
-	VPERMD     Z3, Z1, Z1
-	VMOVDQU64  Z1, Z1
-	VMOVDQU64  (DI)(R10*4), Z4
-	KMOVW      (R8), K2
-	VPSUBD     Z4, Z2, K2, Z2
-	VMOVDQU64  Z2, (AX)(R10*4)
-	VPMOVD2M   Z2, K2
-	KMOVW      K2, R11
-	MOVW       R11, (CX)
-	ADDQ       $0x02, R8
-	ADDQ       $0x02, CX
+ends1:
+	MOVL       4(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, (AX)(R10*4)
+	MOVL       8(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 4(AX)(R10*4)
+	MOVL       12(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 8(AX)(R10*4)
+	MOVL       16(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 12(AX)(R10*4)
+	MOVL       20(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 16(AX)(R10*4)
+	MOVL       24(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 20(AX)(R10*4)
+	MOVL       28(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 24(AX)(R10*4)
+	MOVL       32(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 28(AX)(R10*4)
+	MOVL       36(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 32(AX)(R10*4)
+	MOVL       40(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 36(AX)(R10*4)
+	MOVL       44(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 40(AX)(R10*4)
+	MOVL       48(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 44(AX)(R10*4)
+	MOVL       52(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 48(AX)(R10*4)
+	MOVL       56(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 52(AX)(R10*4)
+	MOVL       60(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 56(AX)(R10*4)
+	MOVL       64(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	MOVL       R11, 60(AX)(R10*4)
+	PREFETCHT0 2048(BX)(R10*4)
+	PREFETCHT0 2048(SI)(R10*4)
+	PREFETCHT0 2048(DI)(R10*4)
+	PREFETCHT0 2048(AX)(R10*4)
 	ADDQ       $0x10, R10
 	CMPQ       R10, R9
-	JL         rows1
+	JL         ends1
+	XORL       R10, R10
+	VPXORQ     Z0, Z0, Z0
+
+rows2:
+	VMOVDQU64 (AX)(R10*4), Z1
+	VALIGND   $0x0f, Z0, Z1, Z0
+	VPADDD    (SI)(R10*4), Z0, Z2
+	VPSUBD    Z1, Z2, Z2
+	VMOVDQU64 last<>+0(SB), Z0
+	VPERMD    Z1, Z0, Z0
+	VMOVDQU64 Z0, Z0
+	VMOVDQU64 (DI)(R10*4), Z1
+	KMOVW     (R8), K1
+	VPSUBD    Z1, Z2, K1, Z2
+	VMOVDQU64 Z2, (AX)(R10*4)
+	VPMOVD2M  Z2, K1
+	KMOVW     K1, DX
+	MOVW      DX, (CX)
+	ADDQ      $0x02, R8
+	ADDQ      $0x02, CX
+	ADDQ      $0x10, R10
+	CMPQ      R10, R9
+	JL        rows2
 	VZEROUPPER
 	RET
 

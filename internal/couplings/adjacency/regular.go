@@ -28,8 +28,8 @@ func (g evenRows) drawRegular(ctx context.Context, d *draws, idle *machine.Pool)
 		simple = g.repair(ctx, d, faulty)
 	}
 	for attempt := 0; g.n <= stirredN && attempt < stirs*len(g.others); attempt++ {
-		end := d.below(len(g.others))
-		g.trySwitch(uint32(end/g.k), g.others[end], d.below(len(g.others)))
+		end := below(d.next(), len(g.others))
+		g.trySwitch(uint32(end/g.k), g.others[end], below(d.next(), len(g.others)))
 	}
 	return ctx.Err()
 }
@@ -38,22 +38,27 @@ func (g evenRows) drawRegular(ctx context.Context, d *draws, idle *machine.Pool)
 func (g evenRows) pair(ctx context.Context, d *draws, idle *machine.Pool) (faulty []int, err error) {
 	// A uniform pairing stays uniform if two new ends take the places of the partners in one pair, or pair up.
 	mates := g.others
-	for a := 0; a < len(mates); a += 2 {
-		mates[a] = uint32(a)
-		r := d.below(a + 1)
-		mate := mates[r]
-		mates[a], mates[mate] = mate, uint32(a)
-		mates[a+1], mates[r] = uint32(r), uint32(a+1)
+	for a := 0; a < len(mates); {
 		if a%pollEvery == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
+		for _, draw := range d.take((len(mates) - a) / 2) {
+			mates[a] = uint32(a)
+			r := below(draw, a+1)
+			mate := mates[r]
+			mates[a], mates[mate] = mate, uint32(a)
+			mates[a+1], mates[r] = uint32(r), uint32(a+1)
+			a += 2
+		}
 	}
+	// Multiplying by this and keeping the high word divides 32 bits by k, for k > 1.
+	inverse := ^uint64(0)/uint64(g.k) + 1
 	found := make([][]int, g.n/max(1, pollEvery/g.k)+1)
 	err = g.eachBand(ctx, idle, func(band, first, end int) {
 		for i := first; i < end; i++ {
 			row := g.row(i)
-			for at, mate := range row {
-				row[at] = mate / uint32(g.k)
+			for at := 0; at < len(row) && g.k > 1; at++ {
+				row[at] = uint32(below(inverse, int(row[at])))
 			}
 			if sortColumns(row); fault(row, 1) >= 0 {
 				found[band] = append(found[band], i)
@@ -81,7 +86,7 @@ func (g evenRows) repair(ctx context.Context, d *draws, faulty []int) bool {
 	for _, i := range faulty {
 		row := g.row(i)
 		for at, failures := fault(row, 1), 0; at >= 0; at = fault(row, max(at-2, 1)) {
-			if g.trySwitch(uint32(i), row[at], d.below(len(g.others))) {
+			if g.trySwitch(uint32(i), row[at], below(d.next(), len(g.others))) {
 				failures = 0
 			} else if failures++; failures == patience {
 				return false

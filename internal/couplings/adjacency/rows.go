@@ -116,6 +116,17 @@ func (r *Rows) All() iter.Seq[Entry] {
 	}
 }
 
+// Transposed returns the columns, as rows. Those of r need not be in order, and may have repeats.
+func (r *Rows) Transposed() *Rows {
+	return Collect(r.Len(), func(yield func(Entry) bool) {
+		for e := range r.All() {
+			if !yield(Entry{e.Column, e.Row, e.Value}) {
+				return
+			}
+		}
+	})
+}
+
 // WithDiagonal returns a copy in which each entry of the diagonal, zeros included, has been changed.
 func (r *Rows) WithDiagonal(change func(float64) float64) *Rows {
 	diagonal := make([]float64, r.Len())

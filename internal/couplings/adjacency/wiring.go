@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"unsafe"
 
 	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/simd"
@@ -50,7 +51,7 @@ func (w Wiring) MostInputs() int {
 func (w Wiring) Draw(ctx context.Context, tier simd.Tier, idle *machine.Pool, dst *Lists, replica int64) error {
 	stream := philox.New(w.Seed, philox.Wire, w.N, replica)
 	if w.Kind == Poisson {
-		return w.drawPoisson(ctx, newDraws(tier, stream), dst)
+		return w.drawPoisson(ctx, newDraws(tier, stream, 0), dst)
 	}
 	// Most draws would be repeats in a graph that is more than half full, so its gaps are drawn.
 	k, full := int(w.Degree), 2*int(w.Degree) > w.N-1
@@ -60,7 +61,7 @@ func (w Wiring) Draw(ctx context.Context, tier simd.Tier, idle *machine.Pool, ds
 	dst.Others = Resized(dst.Others, w.N*int(w.Degree))
 	g, err := evenRows{w.N, k, dst.Others[:w.N*k]}, error(nil)
 	if w.Kind == Regular {
-		err = g.drawRegular(ctx, newDraws(tier, stream), idle)
+		err = g.drawRegular(ctx, newDraws(tier, stream, 0), idle)
 	} else {
 		err = g.drawDirected(ctx, tier, stream, idle)
 	}
@@ -80,44 +81,39 @@ type draws struct {
 	stream philox.Stream
 	place  uint64 // of the next blocks
 	used   int
-	halves [8 * len(drawPlaces)]uint16
+	words  [2 * len(simd.FirstPlaces)]uint64
 }
 
-var drawPlaces = func() (places [32]uint64) {
-	for block := range places {
-		places[block] = simd.Place(0, block)
-	}
-	return places
-}()
-
-func newDraws(tier simd.Tier, stream philox.Stream) *draws {
-	d := &draws{tier: tier, stream: stream}
-	d.seek(0)
+func newDraws(tier simd.Tier, stream philox.Stream, row int) *draws {
+	d := &draws{tier: tier, stream: stream, place: simd.Place(row, 0)}
+	d.used = len(d.words)
 	return d
 }
 
-func (d *draws) seek(row int) { d.place, d.used = simd.Place(row, 0), len(d.halves) }
-
 func (d *draws) refill() {
 	const rowBlocks = 1 << 24 // the top byte of a block's number belongs to the stream
-	d.tier.Draw(d.halves[:], d.stream, drawPlaces[:], d.place)
-	if d.place, d.used = d.place+uint64(len(drawPlaces)), 0; uint32(d.place) == rowBlocks {
+	// All supported hosts are little-endian.
+	d.tier.Draw(unsafe.Slice((*uint16)(unsafe.Pointer(&d.words)), 4*len(d.words)), d.stream, simd.FirstPlaces[:], d.place)
+	if d.place, d.used = d.place+uint64(len(simd.FirstPlaces)), 0; uint32(d.place) == rowBlocks {
 		d.place += simd.Place(1, 0) - rowBlocks
 	}
 }
 
-func (d *draws) next() uint64 {
-	if d.used == len(d.halves) {
+// take returns the next draws: at least one, and at most some.
+func (d *draws) take(most int) []uint64 {
+	if d.used == len(d.words) {
 		d.refill()
 	}
-	h := (*[4]uint16)(d.halves[d.used:])
-	d.used += 4
-	return uint64(h[0]) | uint64(h[1])<<16 | uint64(h[2])<<32 | uint64(h[3])<<48
+	taken := d.words[d.used:min(d.used+most, len(d.words))]
+	d.used += len(taken)
+	return taken
 }
 
-// below returns a uniform number from 0 up to n.
-func (d *draws) below(n int) int {
-	high, _ := bits.Mul64(d.next(), uint64(n))
+func (d *draws) next() uint64 { return d.take(1)[0] }
+
+// below turns a draw into a uniform number from 0 up to n.
+func below(draw uint64, n int) int {
+	high, _ := bits.Mul64(draw, uint64(n))
 	return int(high)
 }
 
@@ -142,18 +138,33 @@ func (g evenRows) eachBand(ctx context.Context, idle *machine.Pool, do func(band
 
 // sortColumns is a sort without branches where the row is short.
 func sortColumns(row []uint32) {
-	if len(row) > 24 {
+	if len(row) >= len(sortingNetworks) {
 		slices.Sort(row)
 		return
 	}
-	for k := 1; k < len(row); k++ {
-		carried := row[k]
-		for at, j := range row[:k] {
-			row[at], carried = min(j, carried), max(j, carried)
-		}
-		row[k] = carried
+	for _, pair := range sortingNetworks[len(row)] {
+		a, b := &row[pair[0]], &row[pair[1]]
+		*a, *b = min(*a, *b), max(*a, *b)
 	}
 }
+
+// sortingNetworks holds, for each length, the pairs of places that an odd-even merge sort orders in turn.
+var sortingNetworks = func() (networks [33][][2]uint8) {
+	for n := range networks {
+		for p := 1; p < n; p *= 2 {
+			for k := p; k > 0; k /= 2 {
+				for j := k % p; j+k < n; j += 2 * k {
+					for i := j; i < min(j+k, n-k); i++ {
+						if i/(2*p) == (i+k)/(2*p) {
+							networks[n] = append(networks[n], [2]uint8{uint8(i), uint8(i + k)})
+						}
+					}
+				}
+			}
+		}
+	}
+	return networks
+}()
 
 // complement overwrites dst, which may begin with g's own columns, with the edges that g lacks.
 func (g evenRows) complement(dst []uint32) {
@@ -174,13 +185,15 @@ func (g evenRows) complement(dst []uint32) {
 // has its own row of the stream.
 func (g evenRows) drawDirected(ctx context.Context, tier simd.Tier, stream philox.Stream, idle *machine.Pool) error {
 	return g.eachBand(ctx, idle, func(band, first, end int) {
-		d := newDraws(tier, stream)
-		d.seek(band)
+		d := newDraws(tier, stream, band)
 		for i := first; i < end; i++ {
 			for row, distinct := g.row(i), 0; distinct < g.k; distinct = len(slices.Compact(row)) {
-				for at := distinct; at < g.k; at++ {
-					j := d.below(g.n - 1)
-					row[at] = uint32(j + int(uint(i-1-j)>>63)) // past i itself
+				for at := distinct; at < g.k; {
+					for _, draw := range d.take(g.k - at) {
+						j := below(draw, g.n-1)
+						row[at] = uint32(j + int(uint(i-1-j)>>63)) // past i itself
+						at++
+					}
 				}
 				sortColumns(row)
 			}
@@ -238,8 +251,8 @@ func newGeometric(p float64) (powers geometric) {
 // at returns the greatest number of failures whose chance is above a draw.
 func (g geometric) at(draw uint64) (failures int) {
 	chance := ^uint64(0)
-	for _, power := range slices.Backward(g) {
-		less, _ := bits.Mul64(chance, power)
+	for k := len(g) - 1; k >= 0; k-- {
+		less, _ := bits.Mul64(chance, g[k])
 		_, above := bits.Sub64(draw, less, 0)
 		chance, failures = chance^(chance^less)&-above, 2*failures+int(above)
 	}

@@ -23,8 +23,7 @@ func newFerro(p Params) (Source, error) {
 }
 
 func (f ferro) Traits() Traits {
-	whole := f.dropBelow == 0
-	return Traits{Shared: whole, TieFree: whole && f.n%2 == 0, Brief: true, Largest: 1}
+	return Traits{TieFree: f.dropBelow == 0 && f.n%2 == 0, Brief: true, Largest: 1}
 }
 
 func (f ferro) Unit(int) float64 { return 1 }

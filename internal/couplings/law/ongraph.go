@@ -17,7 +17,8 @@ import (
 // onGraph is a law whose couplings lie on the edges of a random graph.
 //
 // The pair i > j has block j of row i of the Edge stream. Its 16-bit draws 0, 1 and 2 are the First,
-// Second and Copy of a Pairwise law, and its 32-bit draws 2 and 3 dilute J_ij and J_ji.
+// Second and Copy of a Pairwise law, and its 32-bit draws 2 and 3 dilute J_ij and J_ji. A directed
+// graph has no pairs. Its edges are numbered row by row, and take their values from the First stream, 2^16 to a row.
 type onGraph struct {
 	wiring    adjacency.Wiring
 	dropBelow uint64
@@ -43,6 +44,9 @@ func OnGraph(full Source, w adjacency.Wiring) Source {
 		if g.dropBelow, g.pairwise, g.unit = full.DropBelow, full, full.unit; full.Shape == Gaussian {
 			g.unit = 1 / (gaussianSigma * math.Sqrt(w.Degree))
 			g.largest = matrix.MaxNarrow * g.unit
+		}
+		if w.Kind == adjacency.Directed && full.Shape == Gaussian {
+			g.pairwise = &Pairwise{Shape: Gaussian, Scale: [2]uint16{gaussianSigma << 16 / simd.QuantileSigma}}
 		}
 		g.parts = sync.OnceValue(func() *[2][1 << 16]int16 {
 			parts := new([2][1 << 16]int16)
@@ -76,8 +80,9 @@ func (g *onGraph) part(k int, draw uint16) int16 {
 	return g.pairwise.part(k, g.pairwise.latticesOn(lattice{2, 1})[k], draw)
 }
 
-// coupling is the definition of J_ij on an edge.
-func (g *onGraph) coupling(stream philox.Stream, patterns []state.Bits, i, j int) int64 {
+// coupling is the definition of J_ij on the edge of some number.
+func (g *onGraph) coupling(replica int64, patterns []state.Bits, i, j, number int) int64 {
+	stream := g.stream(philox.Edge, replica)
 	row, block, side := max(i, j), min(i, j), 0
 	if i < j {
 		side = 1
@@ -86,6 +91,8 @@ func (g *onGraph) coupling(stream philox.Stream, patterns []state.Bits, i, j int
 	switch {
 	case uint64(stream.Uint32(row, 4*block+2+side)) < g.dropBelow:
 		return 0
+	case g.pairwise != nil && g.wiring.Kind == adjacency.Directed:
+		return int64(g.part(0, g.stream(philox.First, replica).Uint16(number>>16, number%(1<<16))))
 	case g.pairwise != nil:
 		var pair [2]int16
 		pair[0], pair[1] = g.pairwise.join(g.part(0, draw(0)), g.part(1, draw(1)), draw(2))
@@ -100,8 +107,8 @@ func (g *onGraph) coupling(stream philox.Stream, patterns []state.Bits, i, j int
 	return int64(sum)
 }
 
-func (g *onGraph) stream(replica int64) philox.Stream {
-	return philox.New(g.wiring.Seed, philox.Edge, g.wiring.N, replica)
+func (g *onGraph) stream(purpose philox.Purpose, replica int64) philox.Stream {
+	return philox.New(g.wiring.Seed, purpose, g.wiring.N, replica)
 }
 
 func (g *onGraph) Plain(ctx context.Context, dst *matrix.Matrix, replica int64) error {
@@ -110,10 +117,10 @@ func (g *onGraph) Plain(ctx context.Context, dst *matrix.Matrix, replica int64) 
 		return err
 	}
 	clear(dst.Narrow)
-	stream, patterns := g.stream(replica), g.patterns.All(replica)
+	patterns := g.patterns.All(replica)
 	for i := 0; i < dst.N && ctx.Err() == nil; i++ {
-		for _, j := range graph.Columns(i) {
-			dst.Set(i, int(j), g.coupling(stream, patterns, i, int(j)))
+		for k, j := range graph.Columns(i) {
+			dst.Set(i, int(j), g.coupling(replica, patterns, i, int(j), int(graph.Starts[i])+k))
 		}
 	}
 	return ctx.Err()
@@ -174,14 +181,31 @@ func (g *onGraph) weigh(tier simd.Tier, dst *adjacency.Lists, replica int64, mem
 		for k := range ones {
 			ones[k] = 1
 		}
+	case !g.drawsPairs():
+		g.drawSingles(tier, dst.Narrow, g.stream(philox.First, replica), int(dst.Starts[first]), int(dst.Starts[end]))
 	}
-	if g.pairwise != nil || g.dropBelow > 0 {
-		g.drawWeights(tier, dst, g.stream(replica), first, end)
+	if g.drawsPairs() || g.dropBelow > 0 {
+		g.drawPairs(tier, dst, g.stream(philox.Edge, replica), first, end)
 	}
 }
 
-// drawWeights is the part of weigh that needs the pairs' draws.
-func (g *onGraph) drawWeights(tier simd.Tier, dst *adjacency.Lists, stream philox.Stream, i, end int) {
+func (g *onGraph) drawsPairs() bool { return g.pairwise != nil && g.wiring.Kind != adjacency.Directed }
+
+// drawSingles gives the edges of a directed graph from first up to end their values.
+func (g *onGraph) drawSingles(tier simd.Tier, weights []int16, stream philox.Stream, first, end int) {
+	var draws [8 * len(simd.FirstPlaces)]uint16
+	values := &g.parts()[0]
+	for from := first - first%len(draws); from < end; from += len(draws) {
+		tier.Draw(draws[:], stream, simd.FirstPlaces[:], simd.Place(from>>16, from%(1<<16)/8))
+		some := weights[max(from, first):min(from+len(draws), end)]
+		for k, draw := range draws[max(first-from, 0):][:len(some)] {
+			some[k] = values[draw]
+		}
+	}
+}
+
+// drawPairs is the part of weigh that needs the pairs' draws.
+func (g *onGraph) drawPairs(tier simd.Tier, dst *adjacency.Lists, stream philox.Stream, i, end int) {
 	const batch = 256
 	var places [batch]uint64
 	var sides [batch]uint8
@@ -195,7 +219,7 @@ func (g *onGraph) drawWeights(tier simd.Tier, dst *adjacency.Lists, stream philo
 			places[k], sides[k] = simd.Place(max(i, int(j)), min(i, int(j))), uint8(uint(i-int(j))>>63)
 		}
 		tier.Draw(draws[:], stream, places[:(len(weights)+31)&^31], 0)
-		if p := g.pairwise; p != nil {
+		if p := g.pairwise; g.drawsPairs() {
 			parts := g.parts()
 			for k := range weights {
 				d := (*[3]uint16)(draws[8*k:])

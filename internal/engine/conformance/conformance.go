@@ -43,6 +43,8 @@ func Jobs() map[string]ensemble.Job {
 		"threshold/ties":       job(spec{N: 11, Couplings: network.Sign, Dilution: 0.3}, 30),
 		"threshold/matrix":     job(spec{Matrix: reals(1, 12, 12), Thresholds: reals(2, 12), Rest: new(-0.3)}, 40),
 		"threshold/hebb":       job(spec{N: 66, Patterns: 9}, 30),
+		"graph/majority":       job(spec{N: 256, Graph: network.Regular, Degree: 4, Couplings: network.Ferro}, 7),
+		"graph/random":         job(spec{N: 260, Graph: network.Poisson, Degree: 2, Eta: 1, Update: network.Random}, 4),
 		"inhibited/bernoulli":  job(spec{N: 24, Connectivity: 0.3, Inhibition: new(0.33)}, 31),
 		"inhibited/fan-in":     job(spec{N: 18, FanIn: 5, Inhibition: new(0.3)}, 40),
 		"analog/symmetric":     job(spec{N: 10, Eta: 1, Neuron: network.Tanh, Analog: network.Analog{Gain: 3, Input: 0.1}}, 200),

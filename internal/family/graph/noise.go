@@ -14,23 +14,15 @@ type noise struct {
 	next  state.Bits
 }
 
-// noisePlaces are the blocks that are drawn at once.
-var noisePlaces = func() (places [32]uint64) {
-	for block := range places {
-		places[block] = simd.Place(0, block)
-	}
-	return places
-}()
-
 func (c *cursor[W, G]) nextWithNoise(g *gaps[W, G], step model.Step) state.Bits {
-	const neurons = 4 * len(noisePlaces)
+	const neurons = 4 * len(simd.FirstPlaces)
 	m := c.model
 	if c.noise == nil {
 		c.noise = &noise{matrix.Aligned[uint16](2 * (m.N + neurons)), state.New(m.N)}
 	}
 	draws, stream := c.noise.draws, m.NoiseDraws(step)
 	for first := 0; first < m.N; first += neurons {
-		c.host.Tier.Draw(draws[2*first:], stream, noisePlaces[:], simd.Place(0, first/4))
+		c.host.Tier.Draw(draws[2*first:], stream, simd.FirstPlaces[:], simd.Place(0, first/4))
 	}
 	fires := func(i int) uint64 {
 		if m.Noise.Row(i).Fires(g.field(i), uint32(draws[2*i])|uint32(draws[2*i+1])<<16) {

@@ -1,6 +1,11 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
 
 func init() {
 	const slices = "next, mine, all []uint64, starts, others []uint32, "
@@ -11,21 +16,6 @@ func init() {
 		{name: "stepWideSlices", params: slices + "weights, base, own []int64", emit: func(g *gen) { stepSlices(g, true) }},
 		{name: "transposeBlocks", params: "blocks []uint64", emit: transposeBlocks},
 	}
-}
-
-// gather returns the 32-bit elements of an array at a vector of indices.
-func (g *gen) gather(array gp, indices vec) vec {
-	v, from := g.zero(), indexed(array, indices, 4, 0)
-	if g.avx512 {
-		all := g.K()
-		g.KXNORW(all, all, all)
-		g.VPGATHERDD(from, all, v)
-		return v
-	}
-	all := g.load(constant[uint32](g, "allOnes", 0xffffffff))
-	g.VPGATHERDD(all, from, v)
-	g.VPTEST(all, indices) // keeps the three in different registers, as the instruction demands
-	return v
 }
 
 // dwordsOf returns a constant whose 32-bit lanes are a function of their number.
@@ -53,18 +43,61 @@ func (g *gen) lastLane(v vec) vec {
 	return g.apply(g.VPERMD, v, g.load(constant[uint32](g, "last", 15)))
 }
 
+// fetchWords returns the 32-bit words of a state that hold the bits of some consecutive inputs. Loading them
+// one by one takes under half as long as a vector gather does on Zen 5.
+func (g *gen) fetchWords(s gp, inputs mem, laneMasks []reg.OpmaskVirtual) vec {
+	quarters := make([]vec, g.width()/16)
+	for q := range quarters {
+		quarters[q] = g.vec()
+		for lane := range 4 {
+			word := g.GP64()
+			g.MOVL(inputs.Offset(16*q+4*lane), word.As32())
+			g.SHRL(imm(5), word.As32())
+			switch from, to := indexed(s, word, 4, 0), quarters[q]; {
+			case lane == 0:
+				g.VPBROADCASTD(from, to)
+			case g.avx512:
+				g.VPBROADCASTD(from, laneMasks[lane-1], to)
+			default:
+				g.VPINSRD(imm(lane), from, to.AsX(), to.AsX())
+			}
+		}
+	}
+	if g.avx512 {
+		low, high := g.apply(g.VSHUFI32X4, imm(0), quarters[1], quarters[0]), g.apply(g.VSHUFI32X4, imm(0), quarters[3], quarters[2])
+		return g.apply(g.VSHUFI32X4, operand.U8(0x88), high, low)
+	}
+	g.VINSERTI128(imm(1), quarters[1].AsX(), quarters[0], quarters[0])
+	return quarters[0]
+}
+
 // runningSums takes a positive multiple of 16 edges.
 func runningSums(g *gen) {
+	const ahead = 512 // edges; the fetches keep the processor from looking that far by itself
 	sums, others, weights, s := g.base("sums"), g.base("others"), g.base("weights"), g.base("s")
 	count, k, lanes := g.length("others"), g.cleared(), g.width()/4
+	var laneMasks []reg.OpmaskVirtual
+	for lane := 1; lane < 4 && g.avx512; lane++ {
+		bits := g.GP32()
+		laneMasks = append(laneMasks, g.K())
+		g.MOVL(operand.U32(0x1111<<lane), bits)
+		g.KMOVW(bits, laneMasks[lane-1])
+	}
 	total, zero := g.zero(), g.zero()
 	next := g.loop("edges")
-	inputs := g.load(indexed(others, k, 4, 0))
-	words := g.gather(s, g.apply(g.VPSRLD, imm(5), inputs))
-	// Shifting left by 31 − j%32 brings an input's bit to the sign.
-	g.pick(three(g.VPANDN), g.VPANDND)(constant[uint32](g, "low5", 31), inputs, inputs)
-	terms := g.apply(g.VPSRAD, imm(31), g.apply(g.VPSLLVD, inputs, words))
-	g.and(g.apply(g.VPMOVSXWD, indexed(weights, k, 2, 0)), terms, terms)
+	inputs := indexed(others, k, 4, 0)
+	g.PREFETCHT0(inputs.Offset(4 * ahead))
+	g.PREFETCHT0(indexed(weights, k, 2, 2*ahead))
+	words, terms := g.fetchWords(s, inputs, laneMasks), g.vec()
+	if g.avx512 {
+		firing := g.K()
+		g.VPTESTMD(constant[uint32](g, "ones", 1), g.apply(g.VPRORVD, inputs, words), firing)
+		g.VPMOVSXWD_Z(indexed(weights, k, 2, 0), firing, terms)
+	} else { // shifting left by 31 − j%32 brings an input's bit to the sign
+		g.VPANDN(constant[uint32](g, "lowFive", 31), g.load(inputs), terms)
+		g.VPSRAD(imm(31), g.apply(g.VPSLLVD, terms, words), terms)
+		g.VPAND(g.apply(g.VPMOVSXWD, indexed(weights, k, 2, 0)), terms, terms)
+	}
 	for places := 1; places < lanes; places *= 2 {
 		g.VPADDD(g.shiftedUp(terms, zero, places), terms, terms)
 	}
@@ -81,9 +114,27 @@ func rowGaps(g *gen) {
 	gaps, firing, sums, starts := g.base("gaps"), g.base("firing"), g.base("sums"), g.base("starts")
 	base, own, mine := g.base("base"), g.base("own"), g.base("mine")
 	count, i, lanes := g.length("base"), g.cleared(), g.width()/4
-	first, before := g.apply(g.VPBROADCASTD, at(starts, 0)), g.zero()
+	// First gaps gets the running sum at the end of each row.
+	place := g.GP64()
+	g.MOVL(at(starts, 0), place.As32())
+	g.SHLQ(imm(2), place)
+	g.SUBQ(place, sums)
+	ends := g.loop("ends")
+	for row := range 16 {
+		g.MOVL(indexed(starts, i, 4, 4*row+4), place.As32())
+		g.MOVL(indexed(sums, place, 4, 0), place.As32())
+		g.MOVL(place.As32(), indexed(gaps, i, 4, 4*row))
+	}
+	for _, array := range []gp{starts, base, own, gaps} {
+		g.PREFETCHT0(indexed(array, i, 4, 2048))
+	}
+	g.ADDQ(imm(16), i)
+	g.CMPQ(i, count)
+	g.JL(ends)
+	g.XORL(i.As32(), i.As32())
+	before := g.zero()
 	next := g.loop("rows")
-	after := g.gather(sums, g.apply(g.VPSUBD, first, g.load(indexed(starts, i, 4, 4))))
+	after := g.load(indexed(gaps, i, 4, 0))
 	gap := g.apply(g.VPADDD, indexed(base, i, 4, 0), g.shiftedUp(after, before, 1))
 	g.VPSUBD(after, gap, gap)
 	g.move(g.lastLane(after), before)
@@ -116,9 +167,9 @@ func (g *gen) subtractWhere(bits mem, bit int, term, gap vec, wide bool) {
 		g.VPSUBD(term, gap, where, gap)
 	case wide:
 		low := uint64(1) << (bit % 8)
-		laneBits, where := constant(g, fmt.Sprint("wideBits", low), low, 2*low, 4*low, 8*low), g.apply(g.VPBROADCASTB, bits)
-		g.VPAND(laneBits, where, where)
-		g.VPCMPEQQ(laneBits, where, where)
+		own, where := constant(g, fmt.Sprint("wideBits", low), low, 2*low, 4*low, 8*low), g.apply(g.VPBROADCASTB, bits)
+		g.VPAND(own, where, where)
+		g.VPCMPEQQ(own, where, where)
 		g.VPAND(term, where, where)
 		g.VPSUBQ(where, gap, gap)
 	default:

@@ -89,7 +89,7 @@ func TestFilesLargerThanMemory(t *testing.T) {
 	limitMemory(t, 1<<20)
 	for _, data := range []string{
 		npy("<f8", "1024, 1024", ""),
-		"%%MatrixMarket matrix coordinate real general\n1024 1024 0\n",
+		"%%MatrixMarket matrix coordinate real general\n1024 1024 500000\n",
 		strings.Repeat("1,", 1024),
 	} {
 		_, err := parseMatrix(new(reading).newSource("pipe", strings.NewReader(data), -1))

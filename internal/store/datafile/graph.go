@@ -1,6 +1,11 @@
 package datafile
 
-import "iter"
+import (
+	"iter"
+	"slices"
+
+	"github.com/gpusim/gpusim/internal/couplings/adjacency"
+)
 
 // Edge is a coupling from one neuron to another.
 type Edge struct {
@@ -44,19 +49,74 @@ func (g *Graph) stored() iter.Seq2[int, *Edge] {
 
 func (g *Graph) edge(k int) *Edge { return &g.chunks[k/chunkSize][k%chunkSize] }
 
+// push appends an edge, and accounts for the room.
+func (g *Graph) push(r *reading, at place, e Edge) error {
+	if g.count%chunkSize == 0 {
+		if err := r.take(at, 16*chunkSize); err != nil {
+			return err
+		}
+		g.chunks = append(g.chunks, make([]Edge, 0, chunkSize))
+	}
+	chunk := &g.chunks[len(g.chunks)-1]
+	*chunk = append(*chunk, e)
+	g.count++
+	return nil
+}
+
+// change changes each stored edge.
+func (g *Graph) change(to func(Edge) Edge) {
+	for _, e := range g.stored() {
+		*e = to(*e)
+	}
+}
+
+const tooHeavy = "the weights of a pair add up to more than a float64 can hold; scale them down"
+
+// TakeRows returns the network's Graph by rows, and drops it, if it is sparse enough for that to pay.
+// Otherwise it is MakeDense, and returns nil.
+func (net *Network) TakeRows() (*adjacency.Rows, error) {
+	if net.Graph == nil {
+		return nil, nil
+	}
+	at, edges := place{file: net.Edges + net.Matrix}, net.Graph.count
+	if net.Graph.symmetric {
+		edges *= 2
+	}
+	if !adjacency.Pays(net.N, float64(edges)) {
+		return nil, net.MakeDense()
+	}
+	if edges > adjacency.MaxEdges {
+		return nil, at.errorf("a graph has at most 2^31 couplings, and this file gives %d", edges)
+	}
+	if err := net.take(at, 16*edges+8*net.N); err != nil {
+		return nil, err
+	}
+	rows := adjacency.Collect(net.N, func(yield func(adjacency.Entry) bool) {
+		for e := range net.Graph.All() {
+			if !yield(adjacency.Entry{Row: int(e.Target), Column: int(e.Source), Value: e.Weight}) {
+				return
+			}
+		}
+	})
+	if net.Graph = nil; slices.ContainsFunc(rows.Values, func(v float64) bool { return !isFinite(v) }) {
+		return nil, at.errorf(tooHeavy)
+	}
+	return rows, nil
+}
+
 // MakeDense replaces the network's Graph, if it has one, by Values.
 func (net *Network) MakeDense() error {
 	if net.Graph == nil {
 		return nil
 	}
-	g, err := net.newGrid(place{file: net.Edges}, matrixContent, net.N, net.N)
+	g, err := net.newGrid(place{file: net.Edges + net.Matrix}, matrixContent, net.N, net.N)
 	if err != nil {
 		return err
 	}
 	for e := range net.Graph.All() {
 		v := &g.values[int(e.Target)*net.N+int(e.Source)]
 		if *v += e.Weight; !isFinite(*v) {
-			return g.whole().errorf("the weights of a pair add up to more than a float64 can hold; scale them down")
+			return g.whole().errorf(tooHeavy)
 		}
 	}
 	net.Values, net.Graph = g.values, nil

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/gpusim/gpusim/internal/couplings/adjacency"
 )
 
 // grid is a rectangle of finite numbers, with the labels that were plainly no numbers. Whether a
@@ -14,6 +16,7 @@ type grid struct {
 	rows, cols int
 	values     []float64 // row-major
 	sparse     bool
+	graph      *Graph // in place of values, for a sparse matrix with few entries
 	picture    [2]int // the rows and columns of the picture that each row is, if it is one
 	isCut      bool   // grey pixels have been made states
 
@@ -40,6 +43,20 @@ func (r *reading) newGrid(at place, want content, rows, cols int) (*grid, error)
 	return &grid{file: at.file, rows: rows, cols: cols, values: make([]float64, rows*cols)}, nil
 }
 
+// newSparseGrid is newGrid for a file that lists at most some entries.
+func (r *reading) newSparseGrid(at place, want content, rows, cols int, entries float64) (g *grid, err error) {
+	if want == matrixContent && rows == cols && adjacency.Pays(rows, entries) {
+		g, err = &grid{file: at.file, rows: rows, cols: cols, graph: new(Graph)}, r.checkNeurons(at, rows)
+	} else {
+		g, err = r.newGrid(at, want, rows, cols)
+	}
+	if err != nil {
+		return nil, err
+	}
+	g.sparse = true
+	return g, nil
+}
+
 func (r *reading) checkShape(at place, want content, rows, cols int) error {
 	neurons := cols
 	switch {
@@ -59,7 +76,7 @@ func (r *reading) checkShape(at place, want content, rows, cols int) error {
 	case cols == 1, want == thresholdContent && rows > 1:
 		neurons = rows
 	}
-	if want != thresholdContent {
+	if want == matrixContent {
 		return Files{}.checkNeurons(at, neurons)
 	}
 	return r.checkNeurons(at, neurons)
@@ -183,9 +200,11 @@ func (g *grid) at(row, col int) place {
 
 func (g *grid) whole() place { return place{file: g.file} }
 
+const notFinite = "%v is not a finite number; replace it"
+
 func (g *grid) checkFinite() error {
 	if i := slices.IndexFunc(g.values, func(v float64) bool { return !isFinite(v) }); i >= 0 {
-		return g.at(i/g.cols, i%g.cols).errorf("%v is not a finite number; replace it", g.values[i])
+		return g.at(i/g.cols, i%g.cols).errorf(notFinite, g.values[i])
 	}
 	return nil
 }

@@ -1,6 +1,8 @@
 package datafile
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -115,7 +117,11 @@ func (m *market) readSize(want content) error {
 		return at.errorf("the file is truncated: %.0f entries cannot fit in its %d bytes; save or copy it again", entries, m.most)
 	}
 	m.entries = int(entries)
-	m.grid, err = m.newGrid(at, want, rows, cols)
+	if m.coordinate {
+		m.grid, err = m.newSparseGrid(at, want, rows, cols, entries*(1+math.Abs(m.mirror)))
+	} else {
+		m.grid, err = m.newGrid(at, want, rows, cols)
+	}
 	return err
 }
 
@@ -154,25 +160,72 @@ func (m *market) readColumns() error {
 }
 
 func (m *market) readCoordinates() error {
-	m.grid.sparse = true
+	if m.grid.graph != nil {
+		return m.readGraph()
+	}
 	seen := make([]uint64, (len(m.grid.values)+63)/64)
 	for range m.entries {
 		i, j, v, line, err := m.readEntry()
 		if err != nil {
 			return err
 		}
-		key := i*m.grid.cols + j
-		if m.mirror != 0 {
-			key = max(i, j)*m.grid.cols + min(i, j)
-		}
+		key := m.key(i, j)
 		if seen[key/64]>>(key%64)&1 != 0 {
-			return m.at(line, 0).errorf("the entry (%d, %d) is already given, or implied by symmetry; keep one", i+1, j+1)
-		}
-		if m.mirror < 0 && i == j && v != 0 {
-			return m.at(line, 0).errorf("a skew-symmetric matrix has zeros on its diagonal; call it general")
+			return m.repeated(line, i, j)
 		}
 		seen[key/64] |= 1 << (key % 64)
 		m.set(i, j, v)
+	}
+	return nil
+}
+
+// key numbers the places, column by column. Those that mirror each other count as one.
+func (m *market) key(i, j int) int {
+	if m.mirror != 0 {
+		i, j = max(i, j), min(i, j)
+	}
+	return j*m.grid.rows + i
+}
+
+func (m *market) repeated(line, i, j int) error {
+	return m.at(line, 0).errorf("the entry (%d, %d) is already given, or implied by symmetry; keep one", i+1, j+1)
+}
+
+// readGraph is readCoordinates for a grid that has a graph.
+func (m *market) readGraph() error {
+	g := m.grid.graph
+	var keys, lines []int
+	for range m.entries {
+		i, j, v, line, err := m.readEntry()
+		if err != nil {
+			return err
+		}
+		at := m.at(line, 0)
+		err = cmp.Or(g.push(m.reading, at, Edge{int32(j), int32(i), v}), push(m.reading, at, &keys, m.key(i, j)), push(m.reading, at, &lines, line))
+		if err != nil {
+			return err
+		}
+	}
+	slices.Sort(keys)
+	seen := map[int]bool{} // has the keys that come twice
+	for k := 1; k < len(keys); k++ {
+		if keys[k] == keys[k-1] {
+			seen[keys[k]] = false
+		}
+	}
+	for k, line := range lines {
+		e := *g.edge(k)
+		i, j := int(e.Target), int(e.Source)
+		if before, comesTwice := seen[m.key(i, j)]; before {
+			return m.repeated(line, i, j)
+		} else if comesTwice {
+			seen[m.key(i, j)] = true
+		}
+		if m.mirror != 0 && i != j {
+			if err := g.push(m.reading, m.at(line, 0), Edge{e.Target, e.Source, m.mirror * e.Weight}); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }
@@ -194,6 +247,9 @@ func (m *market) readEntry() (i, j int, v float64, line int, err error) {
 	v = 1
 	if !m.pattern {
 		v, err = m.numbers.read(m.cells[2], m.at(line, 3))
+	}
+	if err == nil && m.mirror < 0 && index[0] == index[1] && v != 0 {
+		err = m.at(line, 0).errorf("a skew-symmetric matrix has zeros on its diagonal; call it general")
 	}
 	return index[0] - 1, index[1] - 1, v, line, err
 }

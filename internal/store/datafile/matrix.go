@@ -10,6 +10,7 @@ import (
 type Matrix struct {
 	Rows, Cols int
 	Values     []float64 // row-major
+	Graph      *Graph    // in place of Values, for a sparse matrix with few entries
 	Each       int       // if not 0, the number of rows that belong to each matrix of a stack
 	Names      []string  // of the neurons, one a column; nil if the file names none
 
@@ -22,6 +23,12 @@ func parseMatrix(s *source) (Matrix, error) {
 	g, err := s.readGrid(matrixContent)
 	if err != nil || s.stack != nil {
 		return Matrix{}, err
+	}
+	if g.graph != nil {
+		if s.Transpose {
+			g.graph.change(func(e Edge) Edge { return Edge{e.Target, e.Source, e.Weight} })
+		}
+		return Matrix{Rows: g.rows, Cols: g.cols, Graph: g.graph}, nil
 	}
 	if err := g.takeCountingLabels(); err != nil {
 		return Matrix{}, err

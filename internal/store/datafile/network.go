@@ -21,7 +21,7 @@ type Files struct {
 	Negate, Transpose bool
 	Shape             [2]int
 
-	// MaxNeurons bounds the edges and the thresholds. By default it is the size of the largest matrix.
+	// MaxNeurons bounds all but a full matrix. By default it is the size of the largest matrix.
 	MaxNeurons int
 }
 
@@ -29,7 +29,7 @@ type Files struct {
 type Network struct {
 	N          int
 	Values     []float64 // row-major; row i holds the inputs to neuron i
-	Graph      *Graph    // in place of Values, from a file of edges
+	Graph      *Graph    // in place of Values, from a file of edges or a sparse matrix
 	Stack      *Stack    // in place of Values, from an array of three dimensions
 	Thresholds []float64 // nil if no file gives any; a stack may have N for each matrix
 	Names      []string  // nil if no file names the neurons
@@ -118,8 +118,10 @@ func (f Files) thresholdsFor(n int, t thresholds) ([]float64, error) {
 }
 
 func (net *Network) joinMatrix(m Matrix, t thresholds) (err error) {
-	net.N, net.Values, net.Names = m.Rows, m.Values, m.Names
-	if net.Negate {
+	net.N, net.Values, net.Graph, net.Names = m.Rows, m.Values, m.Graph, m.Names
+	if net.Negate && m.Graph != nil {
+		m.Graph.change(func(e Edge) Edge { return Edge{e.Source, e.Target, -e.Weight} })
+	} else if net.Negate {
 		negate(net.Values)
 	}
 	if net.Thresholds, err = net.thresholdsFor(net.N, t); err != nil || t.names == nil {

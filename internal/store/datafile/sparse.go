@@ -25,11 +25,12 @@ func (a archive) readSparse(want content) (*grid, error) {
 	if m.require(len(shape) == 2); m.err != nil {
 		return nil, m.err
 	}
-	if m.grid, err = a.newGrid(place{file: a.name}, want, shape[0], shape[1]); err != nil {
+	if m.data, m.dataShape = m.load("data"); m.err != nil {
+		return nil, m.err
+	}
+	if m.grid, err = a.newSparseGrid(place{file: a.name}, want, shape[0], shape[1], float64(len(m.data))); err != nil {
 		return nil, err
 	}
-	m.grid.sparse = true
-	m.data, m.dataShape = m.load("data")
 	switch format {
 	case "csr", "csc", "bsr":
 		m.addCompressed(format)
@@ -105,8 +106,14 @@ func (m *sparseMatrix) indices(name string) []int {
 
 // add sums entries at one position, as SciPy does.
 func (m *sparseMatrix) add(i, j int, v float64) {
-	if m.require(i < m.grid.rows && j < m.grid.cols) {
-		m.grid.values[i*m.grid.cols+j] += v
+	switch g := m.grid; {
+	case !m.require(i < g.rows && j < g.cols):
+	case g.graph == nil:
+		g.values[i*g.cols+j] += v
+	case !isFinite(v):
+		m.err = g.at(i, j).errorf(notFinite, v)
+	case v != 0:
+		m.err = g.graph.push(m.reading, g.whole(), Edge{int32(j), int32(i), v})
 	}
 }
 

@@ -22,7 +22,7 @@ type Couplings interface {
 // An encoder writes one format. It may leave write errors for the final flush to report.
 type encoder func(ctx context.Context, w *bufio.Writer, m Couplings, names []string) error
 
-var encoders = map[string]encoder{".npy": encodeNPY, ".csv": encodeCSV, ".mtx": encodeMarket}
+var encoders = map[string]encoder{".npy": encodeNPY, ".csv": encodeCSV, ".mtx": encodeMarket, ".edges": encodeEdges}
 
 // Output is a matrix file that appears whole or not at all.
 type Output struct {
@@ -30,8 +30,8 @@ type Output struct {
 	encode encoder
 }
 
-// Create checks that path ends in .npy, .csv or .mtx and can be written. A pipe or device without
-// such an ending gets CSV. Call Create before the work, and defer Discard.
+// Create checks that path ends in .npy, .csv, .mtx or .edges and can be written. A pipe or device
+// without such an ending gets CSV. Call Create before the work, and defer Discard.
 func Create(path string) (*Output, error) {
 	file, err := outfile.Create(path)
 	if err != nil {
@@ -42,7 +42,7 @@ func Create(path string) (*Output, error) {
 		encode = encodeCSV
 	} else if encode == nil {
 		file.Discard()
-		return nil, fault.Input("cannot tell the format of %s from its name; end it in .npy, .csv or .mtx", path)
+		return nil, fault.Input("cannot tell the format of %s from its name; end it in .npy, .csv, .mtx or .edges", path)
 	}
 	return &Output{file, encode}, nil
 }
@@ -51,7 +51,7 @@ func Create(path string) (*Output, error) {
 func (o *Output) Discard() { o.file.Discard() }
 
 // WriteMatrix writes every entry so that it reads back as the same float64, and completes the
-// file. It holds a few rows at a time. Only CSV keeps the neurons' names, which may be nil.
+// file. It holds a few rows at a time. Only CSV and a list of edges keep the neurons' names, which may be nil.
 func (o *Output) WriteMatrix(ctx context.Context, m Couplings, names []string) error {
 	defer o.Discard()
 	w := bufio.NewWriterSize(o.file, bufferSize)
@@ -147,40 +147,36 @@ func nameCell(name string) string {
 // encodeMarket lists the entries that are not zero if they are under a third, and otherwise all.
 func encodeMarket(ctx context.Context, w *bufio.Writer, m Couplings, _ []string) error {
 	n, entries := m.Len(), 0
-	for j := 0; j < n && ctx.Err() == nil && 3*entries < n*n; j++ {
-		for i := range n {
-			if m.Coupling(i, j) != 0 {
-				entries++
-			}
+	for range edgesOf(ctx, m) {
+		if entries++; 3*entries >= n*n {
+			return encodeMarketArray(ctx, w, m)
 		}
 	}
-	sparse := 3*entries < n*n
-	if sparse {
-		fmt.Fprintf(w, "%%%%MatrixMarket matrix coordinate real general\n%d %d %d\n", n, n, entries)
-	} else {
-		fmt.Fprintf(w, "%%%%MatrixMarket matrix array real general\n%d %d\n", n, n)
-	}
-	var text []byte
-	for j := range n {
-		if err := ctx.Err(); err != nil {
+	fmt.Fprintf(w, "%%%%MatrixMarket matrix coordinate real general\n%d %d %d\n", n, n, entries)
+	for e := range edgesOf(ctx, m) {
+		text := append(strconv.AppendInt(w.AvailableBuffer(), int64(e.Target+1), 10), ' ')
+		text = append(strconv.AppendInt(text, int64(e.Source+1), 10), ' ')
+		if _, err := w.Write(append(appendNumber(text, e.Weight), '\n')); err != nil {
 			return err
 		}
+	}
+	return ctx.Err()
+}
+
+func encodeMarketArray(ctx context.Context, w *bufio.Writer, m Couplings) error {
+	n := m.Len()
+	fmt.Fprintf(w, "%%%%MatrixMarket matrix array real general\n%d %d\n", n, n)
+	var text []byte
+	for j := 0; j < n && ctx.Err() == nil; j++ {
 		text = text[:0]
 		for i := range n {
-			v := m.Coupling(i, j)
-			if sparse && v == 0 {
-				continue
-			} else if sparse {
-				text = append(strconv.AppendInt(text, int64(i+1), 10), ' ')
-				text = append(strconv.AppendInt(text, int64(j+1), 10), ' ')
-			}
-			text = append(appendNumber(text, v), '\n')
+			text = append(appendNumber(text, m.Coupling(i, j)), '\n')
 		}
 		if _, err := w.Write(text); err != nil {
 			return err
 		}
 	}
-	return nil
+	return ctx.Err()
 }
 
 // appendNumber writes the fewest digits that give v back.

@@ -158,7 +158,7 @@ func TestInterruptedWriteKeepsTheOldFile(t *testing.T) {
 
 func TestCreateErrors(t *testing.T) {
 	dir := t.TempDir()
-	for name, want := range map[string]string{"J.xlsx": "end it in .npy, .csv or .mtx", "absent/J.csv": "create its directory"} {
+	for name, want := range map[string]string{"J.xlsx": "end it in .npy, .csv, .mtx or .edges", "absent/J.csv": "create its directory"} {
 		_, err := Create(filepath.Join(dir, name))
 		wantRefusal(t, name, err, want)
 	}

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/gpusim/gpusim/cmd/gpusim/internal/figure"
 	"github.com/gpusim/gpusim/network"
@@ -11,6 +12,12 @@ import (
 func (p Plan) Model() (equation string, sentences []string) {
 	spec := p.Cells[0].Spec
 	field, weights := "$Σ_j J_{ij} s_j$", couplingLaws[spec.Couplings]
+	if spec.Graph != "" {
+		weights = graphs[spec.Graph] + " " + strings.ReplaceAll(weights, "/$N$", "/$K$")
+	}
+	if spec.Graph == network.Directed {
+		weights = strings.TrimSuffix(weights, symmetry)
+	}
 	if p.any(func(s network.Spec) bool { return s.Thresholds != nil }) {
 		field += " − $θ_i$"
 	}
@@ -66,12 +73,19 @@ var updateOrders = map[network.Update]string{
 	network.Any:        "A step flips one of the unstable neurons, chosen at random.",
 }
 
+var graphs = map[network.Graph]string{
+	network.Regular:  "Only neighbours in a random graph are coupled, and each neuron has $K$ of them.",
+	network.Poisson:  "Only neighbours in a random graph are coupled, and each neuron has $K$ of them on average.",
+	network.Directed: "Each neuron has only $K$ inputs, chosen at random.",
+}
+
 const symmetry = " The symmetry $η$ is the correlation of $J_{ij}$ with $J_{ji}$."
 
 var couplingLaws = map[network.Couplings]string{
 	network.Gaussian: "The couplings $J_{ij}$ are Gaussian, with the mean 0 and the variance 1/$N$." + symmetry,
 	network.Uniform:  "The couplings $J_{ij}$ are uniform from −1 to 1." + symmetry,
 	network.Sign:     "The couplings $J_{ij}$ are +1 or −1 at random." + symmetry,
+	network.Ferro:    "Every coupling $J_{ij}$ is +1, which is the majority rule.",
 	network.Hebb:     "The couplings store the patterns $ξ^μ$ by Hebb's rule, $J_{ij}$ = $Σ_μ ξ_i^μ ξ_j^μ$/$N$.",
 	network.Margin:   "The couplings are trained until every stored pattern is stable by the margin $κ$.",
 	network.Sparse:   "Each connection $J_{ij}$ is 1 or 0 at random.",

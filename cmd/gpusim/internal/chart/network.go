@@ -43,7 +43,9 @@ var Network = Set[[]Measured]{
 
 // elliptic reports whether the eigenvalues fill the ellipse with the half-axes 1 + η and 1 − η,
 // as they do for independent pairs of mean zero and variance 1/N (Sommers et al. 1988).
-func (c Cell) elliptic() bool { return c.Spec.Couplings == network.Gaussian && c.Spec.Dilution == 0 }
+func (c Cell) elliptic() bool {
+	return c.Spec.Couplings == network.Gaussian && c.Spec.Dilution == 0 && c.Spec.Graph == ""
+}
 
 func couplings(_ Plan, results []Measured) figure.Figure {
 	pairs := figure.Panel{Shape: figure.Square, X: figure.Axis{Label: "coupling $J_{ij}$"}, Y: figure.Axis{Label: "reverse coupling $J_{ji}$"},

@@ -72,7 +72,8 @@ func (s sweep) analog() bool { return s.cells[0].spec.Neuron.IsAnalog() }
 
 // mayBeChaotic reports whether the couplings are not known to be symmetric.
 func mayBeChaotic(c cell) bool {
-	return c.spec.Dilution > 0 || c.spec.Eta != 1 && c.spec.Couplings != network.Hebb
+	return c.spec.Dilution > 0 || c.spec.Graph == network.Directed ||
+		c.spec.Eta != 1 && c.spec.Couplings != network.Hebb && c.spec.Couplings != network.Ferro
 }
 
 // withOutcomes adds the counts of analog runs' outcomes. In the aligned table they replace the shares of periods.
@@ -106,7 +107,7 @@ func safeGainFields(s sweep) []table.Field[measured] {
 		floatField("safe_gain_eq3", func(m measured) float64 { return m.safe.Eigenvalue }).Titled(group, "eq. 3"),
 		floatField("safe_gain_definite", func(m measured) float64 { return m.safe.Definite }).Titled(group, "definite"),
 	}
-	if s.cells[0].spec.WithDefaults().Couplings == network.Hebb {
+	if spec := s.cells[0].spec.WithDefaults(); spec.Couplings == network.Hebb && spec.Graph == "" {
 		fields = append(fields, floatField("safe_gain_eq15", func(m measured) float64 { return m.safe.Hebb }).Titled(group, "eq. 15"))
 	}
 	safe := boolField("gain_is_safe", func(m measured) bool { return m.cell.spec.Analog.Gain < m.safe.Definite })

@@ -104,7 +104,7 @@ func readKappas(c *cell, list values.List) error {
 
 // oneNetwork reports whether all replicas of a cell have the same couplings.
 func oneNetwork(c cell) bool {
-	return c.spec.Matrix != nil || !c.own() && c.spec.Stored != nil && c.spec.Dilution == 0
+	return c.spec.Matrix != nil || !c.own() && c.spec.Stored != nil && c.spec.Dilution == 0 && c.spec.Graph == ""
 }
 
 // overlapFields are the overlaps of a trace with each pattern. The aligned table has the first few.

@@ -68,7 +68,7 @@ type modelFlag struct {
 }
 
 // modelFlags is in the order of the help and of the columns. The last one swept varies fastest.
-var modelFlags = slices.Concat(couplingFlags, fileFlags, memoryFlags, sparseFlags, dynamicsFlags, startFlags, analogFlags)
+var modelFlags = slices.Concat(couplingFlags, graphFlags, fileFlags, memoryFlags, sparseFlags, dynamicsFlags, startFlags, analogFlags)
 
 var couplingFlags = []modelFlag{
 	{
@@ -79,15 +79,10 @@ var couplingFlags = []modelFlag{
 	{
 		name: "eta", usage: "symmetry of the couplings, from -1 (antisymmetric) to 1 (symmetric)", preset: "0", shown: true,
 		number: func(c *cell, x float64) { c.spec.Eta = x },
-		unless: func(c cell) string {
-			if stores(c) || c.spec.Couplings == network.Sparse {
-				return "for " + string(c.spec.Couplings) + " couplings"
-			}
-			return ownMatrix(c)
-		},
+		unless: noSymmetry,
 	},
 	{
-		name: "couplings", usage: "law of the couplings", preset: string(network.Gaussian), choices: choiceNames(network.Laws()...),
+		name: "couplings", usage: "law of the couplings; ferro is all +1, and sparse is 0/1 under global inhibition (for weighted sparse networks see --graph)", preset: string(network.Gaussian), choices: choiceNames(network.Laws()...),
 		choice: func(c *cell, s string) { c.spec.Couplings = network.Couplings(s) },
 		value:  func(c cell) table.Value { return table.Text(string(c.spec.Couplings)) },
 		unless: ownMatrix,
@@ -166,7 +161,7 @@ func noRuns(c cell) string {
 
 // nothingRandom is the reason against the flags that select among random draws.
 func nothingRandom(c cell) string {
-	switch own := c.own() || c.spec.Stored != nil && stores(c) && !c.diluted; {
+	switch own := c.own() || c.spec.Stored != nil && stores(c) && !c.diluted && c.spec.Graph == ""; {
 	case !own:
 	case c.runless != "":
 		return "for " + c.runless + " of your own network, where nothing is random"

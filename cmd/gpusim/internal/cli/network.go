@@ -37,7 +37,8 @@ func networkCommand(a *app) *cobra.Command {
 		Use:   "network",
 		Short: "Measure or save the couplings of one replica",
 		Long: `Print the measured symmetry, the norms and the extreme eigenvalues of the network
-that relax runs as replica K. A saved matrix gives the same trajectories with --matrix.`,
+that relax runs as replica K. A saved matrix gives the same trajectories with --matrix,
+and a saved list of edges with --edges.`,
 		Example: `  gpusim network -n 64 --eta 0.5 --replica 7 --save J.npy
   gpusim network -n 256 --eta -1:1:0.5`,
 		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd.Context()) },
@@ -49,7 +50,7 @@ that relax runs as replica K. A saved matrix gives the same trajectories with --
 	})
 	addThreadsFlag(cmd, &o.making.Threads)
 	o.out = a.addOutputFlags(cmd, func() {
-		fileFlag(cmd, new(string), "save", "write the matrix to a .npy, .csv or .mtx file")
+		fileFlag(cmd, new(string), "save", "write the matrix to a .npy, .csv or .mtx file, or its edges to a .edges file")
 	}, plotFlags(cmd, chart.Network.Names()))
 	return cmd
 }
@@ -77,7 +78,9 @@ func (o *networkOptions) check(c cell) error {
 	switch path, _ := o.out.path("save"); {
 	case c.spec.Temperature != 0:
 		return fault.Input("--temperature does not change the couplings: leave it out, or follow the ensemble in time with 'gpusim evolve'")
-	case n > matrix.MaxN && path != "":
+	case n > matrix.MaxN && path != "" && isGraph(c.spec) && !datafile.ListsEdges(path):
+		return fault.Input("--save would write all %d × %d couplings of the graph: end the name in .edges or .mtx, which list its edges", n, n)
+	case n > matrix.MaxN && path != "" && !isGraph(c.spec):
 		return fault.Input("--save would write %d × %d couplings, which take %s as float64: it stops at %d neurons, so leave it out",
 			n, n, machine.Bytes(8*uint64(n)*uint64(n)), matrix.MaxN)
 	case n > matrix.MaxN && o.eigenvalues == "on":
@@ -215,39 +218,6 @@ func (o *networkOptions) measure(ctx context.Context, c *cell, save *datafile.Ou
 		m.safe, err = interruptible(ctx, func() (network.SafeGains, error) { return net.SafeGains(ctx, m.Spectrum) })
 	}
 	return m, err
-}
-
-// savedCouplings is a network with other values for its couplings.
-type savedCouplings struct {
-	*network.Network
-	coupling func(i, j int) float64
-}
-
-func (s savedCouplings) Coupling(i, j int) float64 { return s.coupling(i, j) }
-
-// toSave returns the couplings as the user would write them. The network holds each as a multiple
-// of a unit, and 7 times 0.1 is 0.7000000000000001.
-func toSave(spec network.Spec, replica int64, net *network.Network) datafile.Couplings {
-	n := net.Len()
-	if spec.Stack != nil {
-		if given, err := spec.Stack.Matrix(replica); err == nil { // else the network's own couplings will do
-			spec.Matrix = given
-		}
-	}
-	switch {
-	case spec.Matrix != nil:
-		given := spec.Matrix.Data().([]float64)
-		return savedCouplings{net, func(i, j int) float64 { return given[i*n+j] }}
-	case spec.WithDefaults().Couplings == network.Hebb:
-		return savedCouplings{net, func(i, j int) float64 {
-			v := net.Coupling(i, j)
-			if exact := math.Round(v*float64(n)) / float64(n); math.Abs(exact-v) <= 0x1p-50*math.Abs(v) {
-				return exact
-			}
-			return v
-		}}
-	}
-	return net
 }
 
 func (o *networkOptions) wantsEigenvalues(c *cell) bool {
