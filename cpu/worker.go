@@ -79,7 +79,8 @@ func (w *worker) keep(replica, start int64, o family.Outcome) {
 	if run != w.next {
 		w.flush()
 	}
-	w.records, w.next = append(w.records, w.task.Record(replica, start, o)), run+1
+	w.records, w.next = append(w.records, ensemble.Record{}), run+1
+	w.task.SetRecord(&w.records[len(w.records)-1], replica, start, &o)
 	steps, n := o.Transient+o.Period, float64(w.task.Model.N)
 	if o.Censored {
 		steps = w.task.MaxSteps

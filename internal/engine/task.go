@@ -125,14 +125,19 @@ func checkGiven(job ensemble.Job, e *family.Ensemble, ending family.Ending) erro
 func (t *Task) Runs() int64 { return t.Replicas * t.Starts }
 
 // Record returns a run's record.
-func (t *Task) Record(replica, start int64, o family.Outcome) ensemble.Record {
-	r := ensemble.Record{Replica: replica, Start: start, Transient: o.Transient, Period: o.Period, Censored: o.Censored}
+func (t *Task) Record(replica, start int64, o family.Outcome) (r ensemble.Record) {
+	t.SetRecord(&r, replica, start, &o)
+	return r
+}
+
+// SetRecord is Record without the copies, which would be a twentieth of a run at N = 16.
+func (t *Task) SetRecord(r *ensemble.Record, replica, start int64, o *family.Outcome) {
+	r.Replica, r.Start, r.Transient, r.Period, r.Censored, r.Observed = replica, start, o.Transient, o.Period, o.Censored, nil
 	if o.Means != nil {
-		r.Observed = t.observe(o)
+		r.Observed = t.observe(*o)
 	}
 	if o.Course != nil {
 		r.Observed = new(ensemble.Observed)
 		family.SetCourse(r.Observed, o.Course)
 	}
-	return r
 }

@@ -134,13 +134,6 @@ type Stepper interface {
 	Space() cycle.Space
 }
 
-// Paired is a Stepper whose steps overlap with those of another, if they are taken together.
-type Paired interface {
-	Stepper
-	// StepsWith does Steps on both, for as many states each.
-	StepsWith(states []uint64, other Stepper, others []uint64)
-}
-
 // Lockstep is a TwoState whose networks are so large that the starts of one should step together.
 type Lockstep interface {
 	TwoState

@@ -10,7 +10,7 @@ func shiftFor(reach int64) int { return bits.Len64(uint64(reach+reach>>6) >> 15)
 
 // tabulatePortable writes one band's sums, bases and windows. Its rows are 0 to 7 and second to
 // second+7 of w, low and high. Entries are entry words apart, and those of the resting state stay zero.
-func tabulatePortable(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32) {
+func tabulatePortable(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32, _ bool) {
 	var columns [MaxTableN][lanes / 4]uint64
 	clear(bases[:lanes/4])
 	clear(bases[windowsAt:][:lanes/4])
@@ -82,17 +82,18 @@ func lookupPortable(states, sums []uint64, bands, _ int) (left int, low, high ui
 	return 0, 0, 0
 }
 
-// lookupPairPortable fills two runs of one-word states, each from its own sums, and returns how many
-// steps it took before the first with an unsure neuron.
-func lookupPairPortable(a, b, sumsA, sumsB []uint64, bands int) (sure int) {
-	for ; sure+1 < len(a); sure++ {
-		_, unsureA, _ := lookupPortable(a[sure:sure+2], sumsA, bands, 0)
-		_, unsureB, _ := lookupPortable(b[sure:sure+2], sumsB, bands, 0)
-		if unsureA|unsureB != 0 {
-			break
+// lookupTeamPortable fills several runs of states, each from its own sums, in turn. It begins with the
+// state at a word of one member, and returns the place of the first state that has an unsure neuron,
+// or else one past the end.
+func lookupTeamPortable(states, sums [][]uint64, bands, groups, at, member int) (unsureAt, unsureMember int) {
+	for words := (bands + 3) / 4; at < len(states[0]); at, member = at+words, 0 {
+		for ; member < len(sums); member++ {
+			if _, low, high := lookupPortable(states[member][at-words:at+words], sums[member], bands, groups); low|high != 0 {
+				return at, member
+			}
 		}
 	}
-	return sure
+	return at, 0
 }
 
 // dotPortable sums the entries of a row that belong to firing neurons. Their number is a positive

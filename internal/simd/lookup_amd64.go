@@ -2,17 +2,17 @@
 
 package simd
 
-func (t Tier) tabulate(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32) {
+func (t Tier) tabulate(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32, halved bool) {
 	switch t {
 	case Portable:
-		tabulatePortable(sums, bases, entry, groups, w, stride, second, low, high)
+		tabulatePortable(sums, bases, entry, groups, w, stride, second, low, high, halved)
 	default:
-		tabulateAVX2(sums, bases, entry, groups, w, stride, second, low, high)
+		tabulateAVX2(sums, bases, entry, groups, w, stride, second, low, high, halved)
 	}
 }
 
 //go:noescape
-func tabulateAVX2(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32)
+func tabulateAVX2(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32, halved bool)
 
 func (t Tier) lookup(states, sums []uint64, bands, groups int) (left int, low, high uint64) {
 	switch t {
@@ -31,22 +31,22 @@ func lookupAVX2(states, sums []uint64, bands, groups int) (left int, low, high u
 //go:noescape
 func lookupAVX512(states, sums []uint64, bands, groups int) (left int, low, high uint64)
 
-func (t Tier) lookupPair(a, b, sumsA, sumsB []uint64, bands int) (sure int) {
+func (t Tier) lookupTeam(states, sums [][]uint64, bands, groups, at, member int) (unsureAt, unsureMember int) {
 	switch t {
 	case Portable:
-		return lookupPairPortable(a, b, sumsA, sumsB, bands)
+		return lookupTeamPortable(states, sums, bands, groups, at, member)
 	case AVX512:
-		return lookupPairAVX512(a, b, sumsA, sumsB, bands)
+		return lookupTeamAVX512(states, sums, bands, groups, at, member)
 	default:
-		return lookupPairAVX2(a, b, sumsA, sumsB, bands)
+		return lookupTeamAVX2(states, sums, bands, groups, at, member)
 	}
 }
 
 //go:noescape
-func lookupPairAVX2(a, b, sumsA, sumsB []uint64, bands int) (sure int)
+func lookupTeamAVX2(states, sums [][]uint64, bands, groups, at, member int) (unsureAt, unsureMember int)
 
 //go:noescape
-func lookupPairAVX512(a, b, sumsA, sumsB []uint64, bands int) (sure int)
+func lookupTeamAVX512(states, sums [][]uint64, bands, groups, at, member int) (unsureAt, unsureMember int)
 
 func (t Tier) dot(row []int16, s []uint64) (sum int64) {
 	switch t {

@@ -2,17 +2,17 @@
 
 package simd
 
-func (t Tier) tabulate(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32) {
+func (t Tier) tabulate(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32, halved bool) {
 	switch t {
 	case Portable:
-		tabulatePortable(sums, bases, entry, groups, w, stride, second, low, high)
+		tabulatePortable(sums, bases, entry, groups, w, stride, second, low, high, halved)
 	default:
-		tabulateNEON(sums, bases, entry, groups, w, stride, second, low, high)
+		tabulateNEON(sums, bases, entry, groups, w, stride, second, low, high, halved)
 	}
 }
 
 //go:noescape
-func tabulateNEON(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32)
+func tabulateNEON(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32, halved bool)
 
 func (t Tier) lookup(states, sums []uint64, bands, groups int) (left int, low, high uint64) {
 	switch t {
@@ -26,17 +26,9 @@ func (t Tier) lookup(states, sums []uint64, bands, groups int) (left int, low, h
 //go:noescape
 func lookupNEON(states, sums []uint64, bands, groups int) (left int, low, high uint64)
 
-func (t Tier) lookupPair(a, b, sumsA, sumsB []uint64, bands int) (sure int) {
-	switch t {
-	case Portable:
-		return lookupPairPortable(a, b, sumsA, sumsB, bands)
-	default:
-		return lookupPairNEON(a, b, sumsA, sumsB, bands)
-	}
+func (t Tier) lookupTeam(states, sums [][]uint64, bands, groups, at, member int) (unsureAt, unsureMember int) {
+	return lookupTeamPortable(states, sums, bands, groups, at, member)
 }
-
-//go:noescape
-func lookupPairNEON(a, b, sumsA, sumsB []uint64, bands int) (sure int)
 
 func (t Tier) dot(row []int16, s []uint64) (sum int64) {
 	switch t {

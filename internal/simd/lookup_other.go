@@ -4,16 +4,16 @@
 
 package simd
 
-func (t Tier) tabulate(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32) {
-	tabulatePortable(sums, bases, entry, groups, w, stride, second, low, high)
+func (t Tier) tabulate(sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32, halved bool) {
+	tabulatePortable(sums, bases, entry, groups, w, stride, second, low, high, halved)
 }
 
 func (t Tier) lookup(states, sums []uint64, bands, groups int) (left int, low, high uint64) {
 	return lookupPortable(states, sums, bands, groups)
 }
 
-func (t Tier) lookupPair(a, b, sumsA, sumsB []uint64, bands int) (sure int) {
-	return lookupPairPortable(a, b, sumsA, sumsB, bands)
+func (t Tier) lookupTeam(states, sums [][]uint64, bands, groups, at, member int) (unsureAt, unsureMember int) {
+	return lookupTeamPortable(states, sums, bands, groups, at, member)
 }
 
 func (t Tier) dot(row []int16, s []uint64) (sum int64) {

@@ -28,6 +28,7 @@ type Table struct {
 	cut           []int64
 
 	// sums begins with each lane's base, which is the estimate when all neurons rest, and its window.
+	// From AVX2 on, the bases are instead added to all entries of the first two groups.
 	// Then it has a part for each 32 rows, and one for 16 that are left over or, in the portable tier,
 	// for every 16. A part is indexed by group, state of the group, and lane.
 	sums []uint64
@@ -45,7 +46,7 @@ type Table struct {
 // NewTable returns a table for networks of n ≤ MaxTableN neurons.
 func (t Tier) NewTable(n int) *Table {
 	bands := (n + lanes - 1) / lanes
-	tb := &Table{tier: t, bands: bands, groups: (n + 3) / 4, sums: matrix.Aligned[uint64](partsAt + bands*bandWords(bands))}
+	tb := &Table{tier: t, bands: bands, groups: max(2, (n+3)/4), sums: matrix.Aligned[uint64](partsAt + bands*bandWords(bands))}
 	for i := n; i < MaxTableN; i++ {
 		tb.low[i], tb.high[i] = 1<<14, 1<<14 // padding rests
 	}
@@ -61,6 +62,12 @@ func (tb *Table) paired(band int) bool { return tb.tier != Portable && band|1 < 
 // crossed reports whether a band has swapped 8 rows with its pair, to undo the order in which AVX2
 // packs two vectors.
 func (tb *Table) crossed(band int) bool { return tb.tier == AVX2 && tb.paired(band) }
+
+// halved reports whether the even and the odd groups have sums of their own, which meet in one
+// saturating addition. Only each half must then fit an int16, so rounding loses a bit less: for
+// Gaussian couplings at N = 64, it leaves one step in 80 unsure where it would leave one in 10.
+// AVX2 has the registers for that up to 6 bands.
+func (tb *Table) halved() bool { return tb.tier == AVX512 || tb.tier == AVX2 && tb.bands <= 6 }
 
 // Build tabulates the network in which neuron i fires if Σ_j W_ij b_j ≥ cut_i. No cut may lie more
 // than 1 outside the range of its sum. The table keeps w and cut.
@@ -84,7 +91,7 @@ func (tb *Table) Build(w *matrix.Matrix, cut []int64) {
 			first, second = first-band%2*8, 16
 		}
 		tb.tier.tabulate(tb.sums[partsAt+part:], tb.sums[band*lanes/4:], entry, tb.groups,
-			w.Narrow[first:], w.Stride, second, low[first:], tb.high[first:])
+			w.Narrow[first:], w.Stride, second, low[first:], tb.high[first:], tb.halved())
 	}
 }
 
@@ -132,19 +139,45 @@ func (tb *Table) Steps(states []uint64) {
 	}
 }
 
-// MaxPairN is the size up to which StepsWith is faster than Steps, where there are vector kernels.
-const MaxPairN = 48
+// TeamSize returns how many tables of n neurons step fastest as a Team. More of them hide
+// more latency, until they crowd each other out of the nearest cache.
+func (t Tier) TeamSize(n int) int {
+	switch {
+	case t >= AVX2 && n <= 32:
+		return 5
+	case t == AVX2 && n <= 48, t == AVX512 && n <= 64:
+		return 2
+	}
+	return 1
+}
 
-// StepsWith does Steps on two tables of one size, at most MaxPairN, for as many states each. A step
-// is one long chain of instructions, so the processor does two in the time of one.
-func (tb *Table) StepsWith(states []uint64, other *Table, others []uint64) {
-	for others = others[:len(states)]; len(states) > 1; {
-		sure := tb.tier.lookupPair(states, others, tb.sums, other.sums, tb.bands)
-		if states, others = states[sure:], others[sure:]; len(states) > 1 {
-			tb.Steps(states[:2])
-			other.Steps(others[:2])
-			states, others = states[1:], others[1:]
+// A Team is some tables of one size that take their steps in turn. A step is one long chain of
+// instructions, so the processor does several in the time of one.
+type Team struct {
+	tables []*Table
+	sums   [][]uint64
+}
+
+// Clear removes all tables.
+func (t *Team) Clear() { t.tables, t.sums = t.tables[:0], t.sums[:0] }
+
+// Add adds a table.
+func (t *Team) Add(tb *Table) { t.tables, t.sums = append(t.tables, tb), append(t.sums, tb.sums) }
+
+// Steps does Table.Steps on each table, for equally many states.
+func (t *Team) Steps(states [][]uint64) {
+	tb := t.tables[0]
+	words, end := (tb.bands+3)/4, len(states[0])
+	for k, table := range t.tables {
+		if _ = states[k][end-1]; tb.tier == NEON { // whose tables the portable kernel cannot read
+			table.Steps(states[k])
 		}
+	}
+	for at, member := words, 0; tb.tier != NEON; member++ {
+		if at, member = tb.tier.lookupTeam(states, t.sums, tb.bands, tb.groups, at, member); at >= end {
+			return
+		}
+		t.tables[member].Steps(states[member][at-words : at+words])
 	}
 }
 

@@ -83,28 +83,64 @@ func TestTableIsExactAtTheEdge(t *testing.T) {
 	})
 }
 
-// The first start is at the edge of every neuron, and the second network is a different one.
-func TestPairsEqualLoneTables(t *testing.T) {
+// The first start is at the edge of every neuron, and the other networks are different ones.
+func TestTeamsEqualLoneTables(t *testing.T) {
 	eachTier(t, func(t *testing.T, tier Tier, rng *rand.Rand) {
-		const steps, guard = 200, 0xdead
-		for _, n := range []int{2, 16, 17, 32, 33, MaxPairN} {
+		const steps, guard = 100, 0xdead
+		for _, n := range []int{2, 16, 17, 32, 33, 48, 57, 64, 65, 96, 100, 128} {
 			for kind := range draws {
-				var tables [2]*Table
-				var got, want [2][]uint64
-				for k := range tables {
-					w, cut, s := randomMatrix(rng, n, kind*(1-k)), make([]int64, n), randomState(rng, n)
+				var team Team
+				var got, want [][]uint64
+				end := (steps + 1) * state.Words(n)
+				for k := range 1 + kind%5 {
+					w, cut, s := randomMatrix(rng, n, kind*(1-k%2)), make([]int64, n), randomState(rng, n)
 					for i := range cut {
 						cut[i] = sum(w, i, s) + rng.Int64N(2)
 					}
-					tables[k] = tier.NewTable(n)
-					tables[k].Build(w, cut)
-					got[k] = append(s, slices.Repeat([]uint64{guard}, steps+1)...)
-					want[k] = slices.Clone(got[k])
-					tables[k].Steps(want[k][:steps+1])
+					table, states := tier.NewTable(n), append(s, slices.Repeat([]uint64{guard}, end)...)
+					table.Build(w, cut)
+					team.Add(table)
+					got, want = append(got, states[:end]), append(want, slices.Clone(states))
+					table.Steps(want[k][:end])
 				}
-				tables[0].StepsWith(got[0][:steps+1], tables[1], got[1][:steps+1])
-				if !slices.Equal(got[0], want[0]) || !slices.Equal(got[1], want[1]) {
-					t.Fatalf("n = %d, kind %d: the states differ", n, kind)
+				team.Steps(got)
+				for k := range got {
+					if !slices.Equal(got[k][:len(want[k])], want[k]) {
+						t.Fatalf("n = %d, kind %d: the states of member %d differ", n, kind, k)
+					}
+				}
+			}
+		}
+	})
+}
+
+// Each row has its large couplings in the even groups, the odd ones or both, and its cut anywhere in its
+// range. The states that make its sum least and greatest would overflow a half that had too little room.
+func TestTableHoldsTheExtremesOfEachRow(t *testing.T) {
+	eachTier(t, func(t *testing.T, tier Tier, rng *rand.Rand) {
+		for trial := range 300 {
+			n := 2 + rng.IntN(MaxTableN-1)
+			w, cut, extremes := matrix.New(n, trial%4 == 0), make([]int64, n), make([][2]state.Bits, n)
+			for i := range n {
+				sizes, bias := [2]int64{1 + rng.Int64N(1<<(8+rng.IntN(7))), 1 + rng.Int64N(1<<14)}, rng.Int64N(3)
+				extremes[i] = [2]state.Bits{state.New(n), state.New(n)}
+				for j := range n {
+					size := sizes[(j/4+i)%2]
+					w.Set(i, j, max(rng.Int64N(2*size-1)-bias*size, -matrix.MaxNarrow))
+					extremes[i][0].Set(j, w.At(i, j) < 0)
+					extremes[i][1].Set(j, w.At(i, j) > 0)
+				}
+				least, most := sum(w, i, extremes[i][0]), sum(w, i, extremes[i][1])
+				cut[i] = []int64{least, most + 1, (least + most) / 2, least + rng.Int64N(most+2-least)}[rng.IntN(4)]
+			}
+			table := tier.NewTable(n)
+			table.Build(w, cut)
+			for i, states := range extremes {
+				for _, s := range states {
+					both := slices.Concat(s, s)
+					if table.Steps(both); both[len(s):].Get(i) != (sum(w, i, s) >= cut[i]) {
+						t.Fatalf("n = %d: neuron %d is wrong after %x", n, i, s)
+					}
 				}
 			}
 		}

@@ -134,16 +134,17 @@ func (t *tiler) roundingAt(i0, j0 int) *[2]simd.Lattices {
 		}
 	}
 	if t.rounding[kind] == nil {
-		t.rounding[kind] = t.newRounding(i0, j0)
+		t.rounding[kind] = t.newRounding(func(k int) (i, j int) { return i0 + k/side, j0 + k%side })
 	}
 	return t.rounding[kind]
 }
 
-func (t *tiler) newRounding(i0, j0 int) *[2]simd.Lattices {
+// newRounding returns the lattices of a tile, given the pair that each of its entries stands for.
+func (p *Pairwise) newRounding(pair func(k int) (i, j int)) *[2]simd.Lattices {
 	rounding := new([2]simd.Lattices)
 	for k := range side * side {
-		if i, j := i0+k/side, j0+k%side; j < i && i < t.N {
-			for value, l := range t.lattices(i, j) {
+		if i, j := pair(k); j < i && i < p.N {
+			for value, l := range p.lattices(i, j) {
 				rounding[value].Set(k, l.Step/2-l.Offset, -l.Step, l.Offset)
 			}
 		}

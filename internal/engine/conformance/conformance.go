@@ -60,6 +60,7 @@ func Run(t *testing.T, backend ensemble.Backend) {
 			s := newSubject(t, backend, job)
 			s.equalsTheReference()
 			s.followsTheTrace()
+			s.needsNoObserver()
 			s.makesAnySubset()
 			s.beginsAnywhere()
 			s.censorsAtTheLimit()
@@ -149,6 +150,18 @@ func (s *subject) equalsTheReference() {
 	if s.same("against the reference", s.records, want); fmt.Sprint(s.summary) != fmt.Sprint(summary) {
 		s.Errorf("the summary is %+v, and the reference's %+v", s.summary, summary)
 	}
+}
+
+// needsNoObserver reaches the methods that find lengths alone.
+func (s *subject) needsNoObserver() {
+	job := s.job
+	job.Observe = 0
+	got, _ := s.relax(s.backend, job, ensemble.Options{})
+	want := slices.Clone(s.records)
+	for k := range min(len(got), len(want)) {
+		want[k].Observed = got[k].Observed
+	}
+	s.same("with nothing observed", got, want)
 }
 
 // followsTheTrace finds each cycle and its means again in a list of the run's states, with none of the

@@ -81,7 +81,7 @@ func (f *Finder) Load(saver *checkpoint.Saver, run int64) bool {
 // states are landmarks, if they are few.
 func (t *Trail) Progress() checkpoint.Part {
 	steps := t.checked
-	for t.latest(0, steps) >= 0 { // a Check may be late to notice a cycle
+	for t.latest(0, steps, steps, 1) >= 0 { // a Check may be late to notice a cycle
 		steps--
 	}
 	f := NewFinder(t.space, t.maxSteps, Tuning{Spacing: 1, Landmarks: savedLandmarks(t.words)})

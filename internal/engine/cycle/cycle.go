@@ -96,12 +96,20 @@ func (sp Space) Same(a, b state.Bits) bool {
 // state at step transient, distance steps later. If the state came back negated, that was half
 // of the period.
 func Close(transient, distance int64, negated bool, maxSteps int64, entry state.Bits) Result {
-	period := distance
-	if negated {
-		period *= 2
-	}
-	if transient+period > maxSteps {
+	period := periodOf(transient, distance, negated, maxSteps)
+	if period == 0 {
 		return Result{Censored: true}
 	}
 	return Result{Transient: transient, Period: period, Entry: entry}
+}
+
+// periodOf returns the period of Close, or 0 if the run is censored.
+func periodOf(transient, distance int64, negated bool, maxSteps int64) int64 {
+	if negated {
+		distance *= 2
+	}
+	if transient+distance > maxSteps {
+		return 0
+	}
+	return distance
 }

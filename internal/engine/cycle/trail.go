@@ -17,7 +17,8 @@ type Trail struct {
 	states   []uint64
 	steps    int
 	checked  int // the steps held at the last Check
-	index    index
+	index    filter
+	room     []uint64 // for hashes
 }
 
 const (
@@ -28,7 +29,7 @@ const (
 // NewTrail returns a trail for runs of at most maxSteps, which keeps about memory bytes of states.
 func NewTrail(space Space, maxSteps int64, memory int) *Trail {
 	words := state.Words(space.N)
-	capacity := int(min(int64(max(1, memory/(8*words))), maxSteps, stride*maxIndexed))
+	capacity := int(min(int64(max(1, memory/(8*words))), maxSteps))
 	flip := space.sign(state.Bits{1}) & state.LastMask(min(space.N, 64))
 	return &Trail{space: space, words: words, flip: flip, capacity: capacity, maxSteps: maxSteps, states: make([]uint64, words)}
 }
@@ -36,7 +37,7 @@ func NewTrail(space Space, maxSteps int64, memory int) *Trail {
 // Begin forgets the last run and returns the place for the next one's start.
 func (t *Trail) Begin() state.Bits {
 	t.states, t.steps, t.checked = t.states[:t.words], 0, 0
-	t.index.reset()
+	t.index.reset(firstFilterWords)
 	return t.states
 }
 
@@ -69,10 +70,10 @@ func (t *Trail) Extend(steps int) []uint64 {
 func (t *Trail) Check() (Result, bool) {
 	var earlier, later int
 	if t.steps < shortTrail || t.Full() {
-		earlier, later = t.latest(0, t.steps), t.steps
+		earlier, later = t.latest(0, t.steps, t.steps, 1), t.steps
 	} else if earlier, later = t.lookUp(); earlier >= 0 {
 		// They may be several periods apart, but only if one period fits in the steps not yet ruled out.
-		earlier = max(earlier, t.latest(max(0, t.checked-stride), later))
+		earlier = max(earlier, t.latest(max(0, t.checked-stride), later, later, 1))
 	}
 	if t.checked = t.steps; earlier < 0 {
 		return Result{Censored: true}, int64(t.steps) >= t.maxSteps
@@ -87,15 +88,14 @@ func (t *Trail) Check() (Result, bool) {
 	return Close(int64(earlier), int64(distance), change != 0, t.maxSteps, t.At(earlier)), true
 }
 
-// latest returns the last step from first on, and before target, with the same state as target, or −1.
-func (t *Trail) latest(first, target int) int {
-	states, words := t.states[first*t.words:], t.words
-	at := (target - first) * words
-	word := states[at]
+// latest returns the last of the steps end − every, end − 2·every, … down to first that has the same
+// state as target, or −1.
+func (t *Trail) latest(first, end, target, every int) int {
+	states, words := t.states, t.words
+	word := states[target*words]
 	negated := word ^ t.flip
-	for step := target - 1; at >= words; step-- {
-		at -= words
-		if w := states[at]; (w == word || w == negated) && (words == 1 || t.space.Same(t.At(step), t.At(target))) {
+	for step := end - every; step >= first; step -= every {
+		if w := states[step*words]; (w == word || w == negated) && (words == 1 || t.space.Same(t.At(step), t.At(target))) {
 			return step
 		}
 	}
@@ -104,24 +104,36 @@ func (t *Trail) latest(first, target int) int {
 
 // lookUp brings the index up to date, and returns two steps with the same state, or −1 twice.
 func (t *Trail) lookUp() (earlier, later int) {
+	if t.index.crowded() {
+		t.index.reset(4 * len(t.index.words))
+	}
 	recent := max(t.checked+1, t.steps-stride+1)
-	for later = min(t.index.count*stride, recent); later <= t.steps; {
-		var hash uint64
-		if t.words == 1 {
-			hash = wordHash(t.states[later], t.flip)
-		} else {
-			hash = t.space.Hash(t.At(later))
-		}
-		at := t.index.home(hash)
-		for ; t.index.slots[at] != 0; at = t.index.after(at) {
-			if number, likely := t.index.entry(at, hash); likely && t.space.Same(t.At(number*stride), t.At(later)) {
-				return number * stride, later
+	for _, hash := range t.hashes(t.index.count*stride, recent, stride) {
+		t.index.add(hash)
+	}
+	for k, hash := range t.hashes(recent, t.steps+1, 1) {
+		later = recent + k
+		if t.index.mayHave(hash) {
+			if earlier = t.latest(0, t.index.count*stride, later, stride); earlier >= 0 {
+				return earlier, later
 			}
 		}
 		if later%stride == 0 {
-			t.index.add(at, hash)
+			t.index.add(hash)
 		}
-		later = max(later+1, min(later+stride, recent))
 	}
 	return -1, -1
+}
+
+// hashes returns the Hash of every so many states from step first up to end. It is valid until the next call.
+func (t *Trail) hashes(first, end, every int) []uint64 {
+	hashes, states, flip := t.room[:0], t.states, t.flip
+	for step := first; step < end && t.words == 1; step += every {
+		hashes = append(hashes, wordHash(states[step], flip))
+	}
+	for step := first; step < end && t.words > 1; step += every {
+		hashes = append(hashes, t.space.Hash(t.At(step)))
+	}
+	t.room = hashes
+	return hashes
 }

@@ -15,7 +15,8 @@ type Cycle struct{}
 // Random implements family.Ending.
 func (Cycle) Random() bool { return false }
 
-// NewFollower implements family.Ending. It chooses whether runs go alone, in pairs, in lockstep or abreast.
+// NewFollower implements family.Ending. It chooses whether runs go alone, in a team, in a fleet, in
+// lockstep or abreast.
 func (Cycle) NewFollower(ctx context.Context, w family.Worker) family.Follower {
 	if method, ok := w.Method.(family.Abreast); ok && method.RunsAbreast(w.Protocol) > 1 {
 		return newAbreast(ctx, w, method)
@@ -24,8 +25,13 @@ func (Cycle) NewFollower(ctx context.Context, w family.Worker) family.Follower {
 	if method, ok := w.Method.(family.Lockstep); ok && (w.Starts >= lockstepStarts || w.Model.Shared) {
 		return newLockstep(c, method)
 	}
-	if _, ok := c.stepper.(family.Paired); ok && w.Hints == nil && (w.Starts == 1 || w.Starts >= PairedStarts) {
-		return newPair(c, newCycleSearch(ctx, w))
+	if method, ok := w.Method.(family.Fleeted); ok && w.Hints == nil && w.Sums == 0 && c.window == nil {
+		if f := method.NewFleet(w.Protocol); f != nil {
+			return newFleet(c, f)
+		}
+	}
+	if s, ok := c.stepper.(family.Teamed); ok && w.Hints == nil && (w.Starts == 1 || w.Starts >= TeamedStarts) {
+		return newTeam(c, s.TeamSize())
 	}
 	return oneByOne{&c.run, c.follow}
 }

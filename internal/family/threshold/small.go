@@ -3,6 +3,7 @@ package threshold
 import (
 	"github.com/gpusim/gpusim/internal/engine/cycle"
 	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/simd"
 )
 
@@ -24,11 +25,30 @@ func (t tabled) Pace() cycle.Pace {
 	return cycle.Pace{Least: 4, Most: 256}
 }
 
-// paired is tabled for networks so small that two of them fill the processor better than one.
-type paired struct{ tabled }
+// teamed is tabled where the steps of several runs fill the processor better than those of one.
+type teamed struct {
+	tabled
+	size int
+	team simd.Team
+}
 
-func (p paired) StepsWith(states []uint64, other family.Stepper, others []uint64) {
-	p.Table.StepsWith(states, other.(paired).Table, others)
+func (t *teamed) TeamSize() int { return t.size }
+
+func (t *teamed) StepTeam(team []family.Stepper, states [][]uint64) {
+	t.team.Clear()
+	for _, member := range team {
+		t.team.Add(member.(*teamed).Table)
+	}
+	t.team.Steps(states)
+}
+
+// newTabled returns a stepper that looks sums up.
+func newTabled(m *model.Model, tier simd.Tier) family.Stepper {
+	t := tabled{tier.NewTable(m.N), spaceOf(m)}
+	if size := tier.TeamSize(m.N); size > 1 {
+		return &teamed{tabled: t, size: size}
+	}
+	return t
 }
 
 // cascaded sweeps a small network.

@@ -34,10 +34,8 @@ const maxBriefTableN = 96
 
 func (s stored) NewStepper(ctx context.Context, p *family.Protocol) family.Stepper {
 	switch m, tier := s.model, s.host.Tier; {
-	case m.Update == model.Parallel && m.N <= simd.MaxPairN && tier != simd.Portable:
-		return paired{tabled{tier.NewTable(m.N), spaceOf(m)}}
 	case m.Update == model.Parallel && m.N <= simd.MaxTableN && (p.SharesNetworks() || !m.Brief || m.N <= maxBriefTableN):
-		return tabled{tier.NewTable(m.N), spaceOf(m)}
+		return newTabled(m, tier)
 	case m.Update == model.Sequential && m.N <= simd.MaxCascadeN && !m.Wide:
 		return cascaded{tier.NewCascade(m.N), storedGaps[int32](ctx, s)(), spaceOf(m)}
 	}

@@ -53,11 +53,13 @@ type Stream struct {
 
 // New returns the stream of one purpose for one replica of n neurons, 1 ≤ n ≤ 2^24.
 func New(seed uint64, purpose Purpose, n int, replica int64) Stream {
-	return Stream{
-		Key:        [2]uint32{uint32(seed), uint32(seed >> 32)},
-		Tag:        [2]uint32{uint32(replica), uint32(purpose)<<24 | uint32(replica>>32)<<16 | uint32(uint16(n-1))},
-		FirstBlock: uint32(n-1) >> 16 << 24,
-	}
+	low, high := Tags(purpose, n, replica)
+	return Stream{Key: [2]uint32{uint32(seed), uint32(seed >> 32)}, Tag: [2]uint32{low, high}, FirstBlock: uint32(n-1) >> 16 << 24}
+}
+
+// Tags returns the two words of that stream's Tag.
+func Tags(purpose Purpose, n int, replica int64) (_, _ uint32) {
+	return uint32(replica), uint32(purpose)<<24 | uint32(replica>>32)<<16 | uint32(uint16(n-1))
 }
 
 // Round is one round of Philox.

@@ -1,15 +1,20 @@
 package main
 
+import "github.com/mmcloughlin/avo/operand"
+
 func init() {
 	families["lookup"] = []kernel{
 		{
 			name:     "tabulate",
-			params:   "sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32",
+			params:   "sums, bases []uint64, entry, groups int, w []int16, stride, second int, low, high []int32, halved bool",
 			emit:     tabulate,
 			avx2Only: true,
 		},
 		{name: "lookup", params: "states, sums []uint64, bands, groups int", results: "left int, low, high uint64", emit: perBands(8, lookup)},
-		{name: "lookupPair", params: "a, b, sumsA, sumsB []uint64, bands int", results: "sure int", emit: perBands(3, lookupPair)},
+		{
+			name: "lookupTeam", params: "states, sums [][]uint64, bands, groups, at, member int", results: "unsureAt, unsureMember int",
+			emit: perBands(8, lookupTeam),
+		},
 		{name: "dot", params: "row []int16, s []uint64", results: "sum int64", emit: dot, avx2Only: true},
 	}
 }
@@ -63,9 +68,9 @@ type strip struct {
 	table  gp
 	state  gp    // 32 bits
 	part   int   // where its sums begin
-	first  int   // where its bases and windows begin
+	first  int   // where its windows begin
 	sums   []vec // the estimates
-	second []vec // more of them, when there are too few vectors to hide the latency of an addition
+	second []vec // those of the odd groups, if the table is halved
 }
 
 // vectors returns new registers for the strip's rows.
@@ -80,14 +85,14 @@ func (s *strip) vectors(g *gen) []vec {
 }
 
 // add adds the entry of a group whose state, times 32, is in index.
-func (s *strip) add(g *gen, index gp, group int, split bool) {
+func (s *strip) add(g *gen, index gp, group int, halved bool) {
 	entry := indexed(s.table, index, uint8(s.bands), s.part+group*16*32*s.bands)
 	sums := s.sums
-	if split && group%2 == 1 {
+	if halved && group%2 == 1 {
 		sums = s.second
 	}
 	for v, sum := range sums {
-		if split && group == 1 {
+		if group == 0 || halved && group == 1 {
 			g.move(entry.Offset(32*v), sum)
 		} else {
 			g.VPADDW(entry.Offset(32*v), sum, sum)
@@ -138,23 +143,18 @@ func newStrips(g *gen, bands int, table, states gp) []*strip {
 // stepStrips moves strips on to their next state, and stores it. If groups is not nil, it skips the
 // groups from that number on, which are padding.
 func stepStrips(g *gen, strips []*strip, bands int, groups gp, to mem) {
-	split := bands == 1 || g.avx512 && bands <= 4
+	halved := g.avx512 || bands <= 6
 	index := func(group int) gp {
 		r := g.GP64()
 		g.RORXL(imm((4*(group%8)-5)&31), strips[group/8].state.As32(), r.As32())
 		g.ANDL(imm(15*32), r.As32())
 		return r
 	}
-	for _, s := range strips {
-		for v, sum := range s.sums {
-			g.move(at(s.table, s.first+32*v), sum)
-		}
-	}
 	lastGroups := 8 * (len(strips) - 1)
 	for group := range lastGroups {
 		i := index(group)
 		for _, s := range strips {
-			s.add(g, i, group, split)
+			s.add(g, i, group, halved)
 		}
 	}
 	// The strips finish in turn, so that the next step can begin on the first.
@@ -165,13 +165,13 @@ func stepStrips(g *gen, strips []*strip, bands int, groups gp, to mem) {
 				g.CMPQ(groups, imm(group))
 				g.JE(summed)
 			}
-			s.add(g, index(group), group, split)
+			s.add(g, index(group), group, halved)
 		}
 		if groups != nil {
 			g.mark(summed)
 		}
-		if split {
-			g.VPADDW(s.second[0], s.sums[0], s.sums[0])
+		for v := 0; halved && v < len(s.sums); v++ {
+			g.VPADDSW(s.second[v], s.sums[v], s.sums[v])
 		}
 		s.signs(g, s.sums, s.state)
 		if k%2 == 0 && k == len(strips)-1 {
@@ -182,31 +182,53 @@ func stepStrips(g *gen, strips []*strip, bands int, groups gp, to mem) {
 	}
 }
 
-func lookupPair(g *gen, bands int) {
-	a, b := g.base("a"), g.base("b")
-	stripsA, stripsB := newStrips(g, bands, g.base("sumsA"), a), newStrips(g, bands, g.base("sumsB"), b)
-	step, done := g.cleared(), g.label("done")
-	again := g.loop("step")
-	g.INCQ(step)
-	g.CMPQ(step, g.length("a"))
+// groupsOf returns the number of groups, if there are so many that it pays to skip those of the padding.
+func groupsOf(g *gen, bands int) gp {
+	if bands > 2 {
+		return g.arg("groups")
+	}
+	return nil
+}
+
+func lookupTeam(g *gen, bands int) {
+	const header = 24 // bytes of a slice
+	words, groups := (bands+3)/4, groupsOf(g, bands)
+	place, member, members := g.arg("at"), g.arg("member"), g.length("sums")
+	g.IMUL3Q(operand.U32(header), member, member)
+	g.IMUL3Q(operand.U32(header), members, members)
+	round, next, done := g.label("round"), g.label("member"), g.label("done")
+	g.CMPQ(member, members)
+	g.JB(next)
+	g.mark(round)
+	g.XORL(member.As32(), member.As32())
+	g.ADDQ(imm(words), place)
+	g.mark(next)
+	runs := g.base("states")
+	g.CMPQ(place, at(runs, 8))
 	g.JAE(done)
-	stepStrips(g, stripsA, bands, nil, indexed(a, step, 8, 0))
-	stepStrips(g, stripsB, bands, nil, indexed(b, step, 8, 0))
-	testDoubts(g, append(stripsA, stripsB...))
-	g.JZ(again)
+	states := g.clone(indexed(runs, member, 1, 0))
+	g.LEAQ(indexed(states, place, 8, -8*words), states)
+	strips := newStrips(g, bands, g.clone(indexed(g.base("sums"), member, 1, 0)), states)
+	stepStrips(g, strips, bands, groups, at(states, 8*words))
+	testDoubts(g, strips)
+	g.JNZ(done)
+	g.ADDQ(imm(header), member)
+	g.CMPQ(member, members)
+	g.JB(next)
+	g.JMP(round)
+
 	g.mark(done)
-	g.DECQ(step)
-	g.Store(step, g.Return("sure"))
+	g.IMUL3Q(operand.U32(1<<16/header+1), member, member)
+	g.SHRQ(imm(16), member)
+	g.Store(place, g.Return("unsureAt"))
+	g.Store(member, g.Return("unsureMember"))
 	g.ret()
 }
 
 func lookup(g *gen, bands int) {
 	states, words, left := g.base("states"), (bands+3)/4, g.length("states")
 	strips := newStrips(g, bands, g.base("sums"), states)
-	var groups gp
-	if bands > 2 {
-		groups = g.arg("groups")
-	}
+	groups := groupsOf(g, bands)
 
 	done := g.label("done")
 	g.SUBQ(imm(words), left)
@@ -243,25 +265,27 @@ func lookup(g *gen, bands int) {
 
 // testDoubts sets the zero flag if no estimate lies in its window.
 func testDoubts(g *gen, strips []*strip) {
+	if g.avx512 {
+		var masks []op
+		for _, s := range strips {
+			masks = append(masks, g.K())
+			g.VPCMPUW(imm(1), at(s.table, windowsAt+s.first), s.sums[0], masks[len(masks)-1]) // less
+		}
+		for ; len(masks) > 2; masks = masks[1:] {
+			g.KORD(masks[0], masks[1], masks[1])
+		}
+		g.KORTESTD(masks[0], masks[len(masks)-1])
+		return
+	}
 	var all vec
 	for _, s := range strips {
 		for _, d := range s.doubts(g) {
-			switch {
-			case all == nil:
+			if all == nil {
 				all = d
-			case d.Size() < all.Size():
-				// An instruction on 256 bits clears the upper half of its destination.
-				g.VPORQ(d.AsZ(), all, all)
-			default:
+			} else {
 				g.or(d, all, all)
 			}
 		}
 	}
-	if all.Size() == 32 {
-		g.VPTEST(all, all)
-		return
-	}
-	k := g.K()
-	g.VPTESTMW(all, all, k)
-	g.KORTESTD(k, k)
+	g.VPTEST(all, all)
 }

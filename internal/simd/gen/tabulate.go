@@ -8,22 +8,36 @@ const windowsAt, partsAt = 256, 512
 func tabulate(g *gen) {
 	stride, second := g.arg("stride"), g.arg("second")
 	low, high := halves(g, "low", second), halves(g, "high", second)
-	shifts := rowShifts(g, stride, second, low, high)
+	shifts, oddBases := rowShifts(g, stride, second, low, high)
 	var factors, units [2]vec
 	for h, shift := range shifts {
 		factors[h] = g.apply(g.VPSRAVD, shift, g.load(constant[uint32](g, "least", 0xffff8000)))
 		units[h] = g.apply(g.VPSLLVD, shift, g.load(constant[uint32](g, "unit", 1)))
 	}
+	oddBase := g.AllocLocal(32)
+	g.move(narrowed(g, oddBases), oddBase)
 	over, under := subsetSums(g, stride, second, narrowed(g, factors), narrowed(g, units))
 	offset := func(gaps [2]mem, left vec) (sum [2]vec) {
 		for h, v := range widened(g, g.VPMOVSXWD, left) {
 			sum[h] = g.apply(g.VPSRAVD, shifts[h], g.apply(g.VPADDD, gaps[h], v))
+			g.VPSUBD(g.apply(g.VPMOVSXWD, oddBase.Offset(16*h)), sum[h], sum[h])
 		}
 		return sum
 	}
-	bases, base := g.base("bases"), narrowed(g, offset(high, over))
-	g.move(base, at(bases, 0))
-	g.move(g.apply(g.VPSUBW, narrowed(g, offset(low, under)), base), at(bases, windowsAt))
+	base := narrowed(g, offset(high, over))
+	g.move(g.apply(g.VPSUBW, narrowed(g, offset(low, under)), base), at(g.base("bases"), windowsAt))
+	// The entries of the first two groups take in the bases, which spares each step two loads.
+	sums, entry := g.base("sums"), g.arg("entry")
+	for _, b := range []vec{base, g.load(oddBase)} {
+		for s := range 16 {
+			if s == 0 {
+				g.move(b, at(sums, 0))
+			} else {
+				g.move(g.apply(g.VPADDW, at(sums, 0), b), at(sums, 0))
+			}
+			g.LEAQ(indexed(sums, entry, 8, 0), sums)
+		}
+	}
 	g.ret()
 }
 
@@ -53,29 +67,65 @@ func nextColumn(g *gen, w, stride, second gp) vec {
 	return v
 }
 
-// rowShifts returns shiftFor of each row's reach.
-func rowShifts(g *gen, stride, second gp, low, high [2]mem) (shifts [2]vec) {
-	w, left := g.base("w"), g.arg("groups")
-	zero, positive, negative := g.zero(), g.zero(), g.zero()
-	again := g.loop("span")
-	for range 4 {
-		v := g.apply(g.VPSRAW, imm(6), nextColumn(g, w, stride, second))
-		up := g.apply(g.VPMAXSW, zero, v)
-		g.VPADDUSW(up, positive, positive)
-		g.VPADDUSW(g.apply(g.VPSUBW, v, up), negative, negative)
+// span bounds the sums of the positive couplings of each row, and of the magnitudes of its negative
+// ones, in units of 64.
+type span struct{ positive, negative vec }
+
+// spans returns those of the even groups and of the odd ones.
+func spans(g *gen, stride, second gp) (parts [2]span) {
+	w, left, zero := g.base("w"), g.arg("groups"), g.zero()
+	for k := range parts {
+		parts[k] = span{g.zero(), g.zero()}
 	}
-	g.DECQ(left)
-	g.JNZ(again)
-	columns := g.apply(g.VPSLLD, imm(2), g.apply(g.VPBROADCASTD, g.place("groups")))
-	ups, downs := widened(g, g.VPMOVZXWD, positive), widened(g, g.VPMOVZXWD, negative)
+	again, done := g.loop("span"), g.label("done")
+	for _, p := range parts {
+		for range 4 {
+			v := g.apply(g.VPSRAW, imm(6), nextColumn(g, w, stride, second))
+			up := g.apply(g.VPMAXSW, zero, v)
+			g.VPADDUSW(up, p.positive, p.positive)
+			g.VPADDUSW(g.apply(g.VPSUBW, v, up), p.negative, p.negative)
+		}
+		g.VPADDUSW(constant[uint16](g, "dropped", 4), p.positive, p.positive)
+		g.DECQ(left)
+		g.JZ(done)
+	}
+	g.JMP(again)
+	g.mark(done)
+	return parts
+}
+
+// rowShifts returns shiftFor of each row's reach, and the shifted share of its base that the odd groups get.
+//
+// The sums of a half run from its base − positive to its base + negative. So in a halved table the
+// reach is half of the whole row's, or half of the wider of those two ranges. The odd share centres
+// the even half, as far as the odd half stays within that reach.
+func rowShifts(g *gen, stride, second gp, low, high [2]mem) (shifts, oddBases [2]vec) {
+	sums := g.AllocLocal(4 * 32)
+	for k, p := range spans(g, stride, second) {
+		g.move(p.positive, sums.Offset(64*k))
+		g.move(p.negative, sums.Offset(64*k+32))
+	}
+	add := func(a, b op) vec { return g.apply(g.VPADDD, a, b) }
+	minus := func(a, b op) vec { return g.apply(g.VPSUBD, b, a) }
+	larger := func(a, b op) vec { return g.apply(g.VPMAXSD, a, b) }
 	for h := range shifts {
-		up := g.apply(g.VPSUBD, low[h], g.apply(g.VPSLLD, imm(6), g.apply(g.VPADDD, columns, ups[h])))
-		reach := g.apply(g.VPMAXSD, up, g.apply(g.VPADDD, high[h], g.apply(g.VPSLLD, imm(6), downs[h])))
-		excess := g.apply(g.VPSRLD, imm(15), g.apply(g.VPADDD, g.apply(g.VPSRLD, imm(6), reach), reach))
+		sum := func(k int) vec { return g.apply(g.VPSLLD, imm(6), g.apply(g.VPMOVZXWD, sums.Offset(32*k+16*h))) }
+		even, odd := span{sum(0), sum(1)}, span{sum(2), sum(3)}
+		reach := larger(minus(add(even.positive, odd.positive), low[h]), add(high[h], add(even.negative, odd.negative)))
+		whole := g.label("whole")
+		oddBases[h] = g.zero()
+		g.CMPB(g.place("halved"), imm(0))
+		g.JE(whole)
+		g.VPSRLD(imm(1), larger(reach, larger(add(even.positive, even.negative), add(odd.positive, odd.negative))), reach)
+		centring := add(high[h], g.apply(g.VPSRAD, imm(1), minus(even.negative, even.positive)))
+		g.VPMINSD(minus(reach, odd.negative), larger(minus(odd.positive, reach), centring), oddBases[h])
+		g.mark(whole)
+		excess := g.apply(g.VPSRLD, imm(15), add(g.apply(g.VPSRLD, imm(6), reach), reach))
 		exponent := g.apply(g.VPSRLD, imm(23), g.apply(g.VCVTDQ2PS, excess))
 		shifts[h] = g.apply(g.VPSUBUSW, constant[uint32](g, "bias", 126), exponent)
+		g.VPSRAVD(shifts[h], oddBases[h], oddBases[h])
 	}
-	return shifts
+	return shifts, oddBases
 }
 
 // subsetSums writes the entries, in which a coupling counts as W·factor/2^15, rounded. It returns the

@@ -2,7 +2,6 @@ package neon
 
 func init() {
 	routines["lookup"] = func(a *asm) { a.choose(a.arg("bands"), 8, func(bands int) { lookup(a, bands) }) }
-	routines["lookupPair"] = func(a *asm) { a.choose(a.arg("bands"), 3, func(bands int) { lookupPair(a, bands) }) }
 	routines["dot"] = dot
 }
 
@@ -136,25 +135,6 @@ func lookup(a *asm, bands int) {
 	for _, name := range []string{"left", "low", "high"} {
 		a.result(name, left)
 	}
-	a.ret()
-}
-
-func lookupPair(a *asm, bands int) {
-	s, states, left := a.newSigner(), []gp{a.base("a"), a.base("b")}, a.length("a")
-	runs := []*run{newRun(s, bands, a.base("sumsA"), states[0], 8), newRun(s, bands, a.base("sumsB"), states[1], 8)}
-	done := a.label("done")
-	again := a.loop("step")
-	a.emit("SUBS $1, %v", left)
-	a.emit("BLE %s", done)
-	for k, r := range runs {
-		r.step(states[k])
-	}
-	a.jumpIfZero(append(runs[0].doubts(), runs[1].doubts()...), again)
-	a.mark(done)
-	sure := a.length("a")
-	a.emit("SUB %v, %v", left, sure)
-	a.emit("SUB $1, %v", sure)
-	a.result("sure", sure)
 	a.ret()
 }
 
