@@ -5,7 +5,7 @@
 // func flipNEON(gaps []int32, signs []uint64, w []int16, stride int, from, to []uint64)
 TEXT ·flipNEON(SB), NOSPLIT, $128-128
 	MOVD $local-128(SP), R0
-	ADD $120, R0, R1
+	ADD $120, R0, R2
 	MOVD from_base+80(FP), R4
 	MOVD to_base+104(FP), R5
 	MOVD from_len+88(FP), R6
@@ -15,11 +15,11 @@ TEXT ·flipNEON(SB), NOSPLIT, $128-128
 	SUB R8<<6, R7
 	MOVD $0, R9
 
-batch4:
-	MOVD R0, R2
-	MOVD R1, R3
+batch3:
+	MOVD R0, R1
+	MOVD R2, R3
 
-word5:
+word4:
 	CBNZ R9, find1
 	CBZ R6, listed2
 	SUB $1, R6
@@ -27,30 +27,30 @@ word5:
 	MOVD.P 8(R4), R9
 	MOVD.P 8(R5), R10
 	EOR R10, R9
-	B word5
+	B word4
 
 find1:
 	RBIT R9, R11
 	CLZ R11, R11
-	SUB $1, R9, R13
-	AND R13, R9
+	SUB $1, R9, R12
+	AND R12, R9
 	MADD R11, R7, R8, R12
-	MOVD R12, (R2)
+	MOVD R12, (R1)
 	MOVD.P R12, -8(R3)
-	LSR R11, R10, R11
-	AND $1, R11
-	ADD R11<<3, R2
-	ADD R11<<3, R3
-	CMP R3, R2
-	BLS word5
+	LSR R11, R10, R12
+	AND $1, R12
+	ADD R12<<3, R1
+	ADD R12<<3, R3
+	CMP R3, R1
+	BLS word4
 
 listed2:
-	CMP R0, R2
-	CCMP EQ, R3, R1, $0
-	BEQ done3
+	CMP R0, R1
+	CCMP EQ, R3, R2, $0
+	BEQ done5
 	MOVD gaps_base+0(FP), R13
 	MOVD $0, R14
-	MOVD gaps_len+8(FP), R16
+	MOVD gaps_len+8(FP), R17
 	B test6
 
 again7:
@@ -65,10 +65,10 @@ again7:
 	B test8
 
 column9:
-	MOVD.P 8(R15), R12
-	ADD R14, R12
-	VLD1.P 64(R12), [V16.B16, V17.B16, V18.B16, V19.B16]
-	VLD1.P 64(R12), [V20.B16, V21.B16, V22.B16, V23.B16]
+	MOVD.P 8(R15), R16
+	ADD R14, R16
+	VLD1.P 64(R16), [V16.B16, V17.B16, V18.B16, V19.B16]
+	VLD1.P 64(R16), [V20.B16, V21.B16, V22.B16, V23.B16]
 	WORD $0x0e703000 // ssubw v0.4s, v0.4s, v16.4h
 	WORD $0x4e703021 // ssubw2 v1.4s, v1.4s, v16.8h
 	WORD $0x0e713042 // ssubw v2.4s, v2.4s, v17.4h
@@ -87,16 +87,16 @@ column9:
 	WORD $0x4e7731ef // ssubw2 v15.4s, v15.4s, v23.8h
 
 test8:
-	CMP R2, R15
+	CMP R1, R15
 	BNE column9
-	MOVD R1, R15
+	MOVD R2, R15
 	B test10
 
 column11:
-	MOVD.P -8(R15), R12
-	ADD R14, R12
-	VLD1.P 64(R12), [V16.B16, V17.B16, V18.B16, V19.B16]
-	VLD1.P 64(R12), [V20.B16, V21.B16, V22.B16, V23.B16]
+	MOVD.P -8(R15), R16
+	ADD R14, R16
+	VLD1.P 64(R16), [V16.B16, V17.B16, V18.B16, V19.B16]
+	VLD1.P 64(R16), [V20.B16, V21.B16, V22.B16, V23.B16]
 	WORD $0x0e701000 // saddw v0.4s, v0.4s, v16.4h
 	WORD $0x4e701021 // saddw2 v1.4s, v1.4s, v16.8h
 	WORD $0x0e711042 // saddw v2.4s, v2.4s, v17.4h
@@ -124,9 +124,9 @@ test10:
 	ADD $128, R14
 
 test6:
-	SUBS $64, R16
+	SUBS $64, R17
 	BHS again7
-	ADD $64, R16
+	ADD $64, R17
 	B test12
 
 again13:
@@ -137,9 +137,9 @@ again13:
 	B test14
 
 column15:
-	MOVD.P 8(R15), R12
-	ADD R14, R12
-	VLD1.P 64(R12), [V8.B16, V9.B16, V10.B16, V11.B16]
+	MOVD.P 8(R15), R16
+	ADD R14, R16
+	VLD1.P 64(R16), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x0e683000 // ssubw v0.4s, v0.4s, v8.4h
 	WORD $0x4e683021 // ssubw2 v1.4s, v1.4s, v8.8h
 	WORD $0x0e693042 // ssubw v2.4s, v2.4s, v9.4h
@@ -150,15 +150,15 @@ column15:
 	WORD $0x4e6b30e7 // ssubw2 v7.4s, v7.4s, v11.8h
 
 test14:
-	CMP R2, R15
+	CMP R1, R15
 	BNE column15
-	MOVD R1, R15
+	MOVD R2, R15
 	B test16
 
 column17:
-	MOVD.P -8(R15), R12
-	ADD R14, R12
-	VLD1.P 64(R12), [V8.B16, V9.B16, V10.B16, V11.B16]
+	MOVD.P -8(R15), R16
+	ADD R14, R16
+	VLD1.P 64(R16), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x0e681000 // saddw v0.4s, v0.4s, v8.4h
 	WORD $0x4e681021 // saddw2 v1.4s, v1.4s, v8.8h
 	WORD $0x0e691042 // saddw v2.4s, v2.4s, v9.4h
@@ -176,17 +176,17 @@ test16:
 	ADD $64, R14
 
 test12:
-	SUBS $32, R16
+	SUBS $32, R17
 	BHS again13
-	ADD $32, R16
-	B batch4
+	ADD $32, R17
+	B batch3
 
-done3:
+done5:
 	MOVD gaps_base+0(FP), R13
 	MOVD signs_base+24(FP), R14
 	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
 	VMOVI $0, V1.B16
-	MOVD gaps_len+8(FP), R15
+	MOVD gaps_len+8(FP), R16
 	B test18
 
 again19:
@@ -218,13 +218,13 @@ again19:
 	WORD $0x4e35be93 // addp v19.16b, v20.16b, v21.16b
 	WORD $0x4e33be52 // addp v18.16b, v18.16b, v19.16b
 	WORD $0x4e21be52 // addp v18.16b, v18.16b, v1.16b
-	FMOVD F18, R10
-	MOVD.P R10, 8(R14)
+	FMOVD F18, R15
+	MOVD.P R15, 8(R14)
 
 test18:
-	SUBS $64, R15
+	SUBS $64, R16
 	BHS again19
-	ADD $64, R15
+	ADD $64, R16
 	B test20
 
 again21:
@@ -243,19 +243,19 @@ again21:
 	WORD $0x4e2bbd4a // addp v10.16b, v10.16b, v11.16b
 	WORD $0x4e21bd4a // addp v10.16b, v10.16b, v1.16b
 	WORD $0x4e21bd4a // addp v10.16b, v10.16b, v1.16b
-	FMOVD F10, R10
-	MOVW.P R10, 4(R14)
+	FMOVD F10, R15
+	MOVW.P R15, 4(R14)
 
 test20:
-	SUBS $32, R15
+	SUBS $32, R16
 	BHS again21
-	ADD $32, R15
+	ADD $32, R16
 	RET
 
 // func flipWideNEON(gaps []int64, signs []uint64, w []int64, stride int, from, to []uint64)
 TEXT ·flipWideNEON(SB), NOSPLIT, $128-128
 	MOVD $local-128(SP), R0
-	ADD $120, R0, R1
+	ADD $120, R0, R2
 	MOVD from_base+80(FP), R4
 	MOVD to_base+104(FP), R5
 	MOVD from_len+88(FP), R6
@@ -265,11 +265,11 @@ TEXT ·flipWideNEON(SB), NOSPLIT, $128-128
 	SUB R8<<6, R7
 	MOVD $0, R9
 
-batch4:
-	MOVD R0, R2
-	MOVD R1, R3
+batch3:
+	MOVD R0, R1
+	MOVD R2, R3
 
-word5:
+word4:
 	CBNZ R9, find1
 	CBZ R6, listed2
 	SUB $1, R6
@@ -277,30 +277,30 @@ word5:
 	MOVD.P 8(R4), R9
 	MOVD.P 8(R5), R10
 	EOR R10, R9
-	B word5
+	B word4
 
 find1:
 	RBIT R9, R11
 	CLZ R11, R11
-	SUB $1, R9, R13
-	AND R13, R9
+	SUB $1, R9, R12
+	AND R12, R9
 	MADD R11, R7, R8, R12
-	MOVD R12, (R2)
+	MOVD R12, (R1)
 	MOVD.P R12, -8(R3)
-	LSR R11, R10, R11
-	AND $1, R11
-	ADD R11<<3, R2
-	ADD R11<<3, R3
-	CMP R3, R2
-	BLS word5
+	LSR R11, R10, R12
+	AND $1, R12
+	ADD R12<<3, R1
+	ADD R12<<3, R3
+	CMP R3, R1
+	BLS word4
 
 listed2:
-	CMP R0, R2
-	CCMP EQ, R3, R1, $0
-	BEQ done3
+	CMP R0, R1
+	CCMP EQ, R3, R2, $0
+	BEQ done5
 	MOVD gaps_base+0(FP), R13
 	MOVD $0, R14
-	MOVD gaps_len+8(FP), R16
+	MOVD gaps_len+8(FP), R17
 	B test6
 
 again7:
@@ -315,10 +315,12 @@ again7:
 	B test8
 
 column9:
-	MOVD.P 8(R15), R12
-	ADD R14, R12
-	VLD1.P 64(R12), [V16.B16, V17.B16, V18.B16, V19.B16]
-	VLD1.P 64(R12), [V20.B16, V21.B16, V22.B16, V23.B16]
+	MOVD.P 8(R15), R16
+	ADD R14, R16
+	VLD1.P 64(R16), [V16.B16, V17.B16, V18.B16, V19.B16]
+	VLD1.P 64(R16), [V20.B16, V21.B16, V22.B16, V23.B16]
+	VLD1.P 64(R16), [V24.B16, V25.B16, V26.B16, V27.B16]
+	VLD1.P 64(R16), [V28.B16, V29.B16, V30.B16, V31.B16]
 	WORD $0x6ef08400 // sub v0.2d, v0.2d, v16.2d
 	WORD $0x6ef18421 // sub v1.2d, v1.2d, v17.2d
 	WORD $0x6ef28442 // sub v2.2d, v2.2d, v18.2d
@@ -327,28 +329,28 @@ column9:
 	WORD $0x6ef584a5 // sub v5.2d, v5.2d, v21.2d
 	WORD $0x6ef684c6 // sub v6.2d, v6.2d, v22.2d
 	WORD $0x6ef784e7 // sub v7.2d, v7.2d, v23.2d
-	VLD1.P 64(R12), [V16.B16, V17.B16, V18.B16, V19.B16]
-	VLD1.P 64(R12), [V20.B16, V21.B16, V22.B16, V23.B16]
-	WORD $0x6ef08508 // sub v8.2d, v8.2d, v16.2d
-	WORD $0x6ef18529 // sub v9.2d, v9.2d, v17.2d
-	WORD $0x6ef2854a // sub v10.2d, v10.2d, v18.2d
-	WORD $0x6ef3856b // sub v11.2d, v11.2d, v19.2d
-	WORD $0x6ef4858c // sub v12.2d, v12.2d, v20.2d
-	WORD $0x6ef585ad // sub v13.2d, v13.2d, v21.2d
-	WORD $0x6ef685ce // sub v14.2d, v14.2d, v22.2d
-	WORD $0x6ef785ef // sub v15.2d, v15.2d, v23.2d
+	WORD $0x6ef88508 // sub v8.2d, v8.2d, v24.2d
+	WORD $0x6ef98529 // sub v9.2d, v9.2d, v25.2d
+	WORD $0x6efa854a // sub v10.2d, v10.2d, v26.2d
+	WORD $0x6efb856b // sub v11.2d, v11.2d, v27.2d
+	WORD $0x6efc858c // sub v12.2d, v12.2d, v28.2d
+	WORD $0x6efd85ad // sub v13.2d, v13.2d, v29.2d
+	WORD $0x6efe85ce // sub v14.2d, v14.2d, v30.2d
+	WORD $0x6eff85ef // sub v15.2d, v15.2d, v31.2d
 
 test8:
-	CMP R2, R15
+	CMP R1, R15
 	BNE column9
-	MOVD R1, R15
+	MOVD R2, R15
 	B test10
 
 column11:
-	MOVD.P -8(R15), R12
-	ADD R14, R12
-	VLD1.P 64(R12), [V16.B16, V17.B16, V18.B16, V19.B16]
-	VLD1.P 64(R12), [V20.B16, V21.B16, V22.B16, V23.B16]
+	MOVD.P -8(R15), R16
+	ADD R14, R16
+	VLD1.P 64(R16), [V16.B16, V17.B16, V18.B16, V19.B16]
+	VLD1.P 64(R16), [V20.B16, V21.B16, V22.B16, V23.B16]
+	VLD1.P 64(R16), [V24.B16, V25.B16, V26.B16, V27.B16]
+	VLD1.P 64(R16), [V28.B16, V29.B16, V30.B16, V31.B16]
 	WORD $0x4ef08400 // add v0.2d, v0.2d, v16.2d
 	WORD $0x4ef18421 // add v1.2d, v1.2d, v17.2d
 	WORD $0x4ef28442 // add v2.2d, v2.2d, v18.2d
@@ -357,16 +359,14 @@ column11:
 	WORD $0x4ef584a5 // add v5.2d, v5.2d, v21.2d
 	WORD $0x4ef684c6 // add v6.2d, v6.2d, v22.2d
 	WORD $0x4ef784e7 // add v7.2d, v7.2d, v23.2d
-	VLD1.P 64(R12), [V16.B16, V17.B16, V18.B16, V19.B16]
-	VLD1.P 64(R12), [V20.B16, V21.B16, V22.B16, V23.B16]
-	WORD $0x4ef08508 // add v8.2d, v8.2d, v16.2d
-	WORD $0x4ef18529 // add v9.2d, v9.2d, v17.2d
-	WORD $0x4ef2854a // add v10.2d, v10.2d, v18.2d
-	WORD $0x4ef3856b // add v11.2d, v11.2d, v19.2d
-	WORD $0x4ef4858c // add v12.2d, v12.2d, v20.2d
-	WORD $0x4ef585ad // add v13.2d, v13.2d, v21.2d
-	WORD $0x4ef685ce // add v14.2d, v14.2d, v22.2d
-	WORD $0x4ef785ef // add v15.2d, v15.2d, v23.2d
+	WORD $0x4ef88508 // add v8.2d, v8.2d, v24.2d
+	WORD $0x4ef98529 // add v9.2d, v9.2d, v25.2d
+	WORD $0x4efa854a // add v10.2d, v10.2d, v26.2d
+	WORD $0x4efb856b // add v11.2d, v11.2d, v27.2d
+	WORD $0x4efc858c // add v12.2d, v12.2d, v28.2d
+	WORD $0x4efd85ad // add v13.2d, v13.2d, v29.2d
+	WORD $0x4efe85ce // add v14.2d, v14.2d, v30.2d
+	WORD $0x4eff85ef // add v15.2d, v15.2d, v31.2d
 
 test10:
 	CMP R3, R15
@@ -378,17 +378,17 @@ test10:
 	ADD $256, R14
 
 test6:
-	SUBS $32, R16
+	SUBS $32, R17
 	BHS again7
-	ADD $32, R16
-	B batch4
+	ADD $32, R17
+	B batch3
 
-done3:
+done5:
 	MOVD gaps_base+0(FP), R13
 	MOVD signs_base+24(FP), R14
 	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
 	VMOVI $0, V1.B16
-	MOVD gaps_len+8(FP), R15
+	MOVD gaps_len+8(FP), R16
 	B test12
 
 again13:
@@ -417,13 +417,13 @@ again13:
 	WORD $0x4e33be52 // addp v18.16b, v18.16b, v19.16b
 	WORD $0x4e21be52 // addp v18.16b, v18.16b, v1.16b
 	WORD $0x4e21be52 // addp v18.16b, v18.16b, v1.16b
-	FMOVD F18, R10
-	MOVW.P R10, 4(R14)
+	FMOVD F18, R15
+	MOVW.P R15, 4(R14)
 
 test12:
-	SUBS $32, R15
+	SUBS $32, R16
 	BHS again13
-	ADD $32, R15
+	ADD $32, R16
 	RET
 
 // func rowSumsNEON(sums []int64, w []int16, stride int)

@@ -45,6 +45,11 @@ func TestShapeEqualsValues(t *testing.T) {
 			if Portable.Values(&want[0], &want[1], &ts, 48, 16, gaussian, 20000, &lattices); got != want {
 				t.Errorf("%v differs, with gaussian = %v", tier, gaussian)
 			}
+			tier.DrawTile(&got[0], stream, 48, 16)
+			tier.Shape(&got[0], nil, gaussian, 20000, &lattices)
+			if Portable.Values(&want[0], nil, &ts, 48, 16, gaussian, 20000, &lattices); got != want {
+				t.Errorf("%v differs without a partner, with gaussian = %v", tier, gaussian)
+			}
 		}
 	}
 }

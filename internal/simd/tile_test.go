@@ -118,3 +118,26 @@ func TestTileKernelsEqualThePortableOnes(t *testing.T) {
 		}
 	})
 }
+
+func TestMultiplyTileAddsBothProducts(t *testing.T) {
+	eachTier(t, func(t *testing.T, tier Tier, rng *rand.Rand) {
+		var lanes RowLanes
+		var rows, columns, wantRows, wantColumns [TileSide]int32
+		for range 3 {
+			ij, ji := randomTile(rng), randomTile(rng)
+			var xi, xj [TileSide]int16
+			for k := range xi {
+				xi[k], xj[k] = int16(rng.Uint32()), int16(rng.Uint32())
+			}
+			for k := range ij {
+				i, j := k/TileSide, k%TileSide
+				wantRows[i] += int32(int16(ij[k])) * int32(xj[j])
+				wantColumns[j] += int32(int16(ji[k])) * int32(xi[i])
+			}
+			tier.MultiplyTile(&lanes, &columns, ij, ji, &xi, &xj)
+		}
+		if lanes.Sum(&rows); rows != wantRows || columns != wantColumns {
+			t.Errorf("got %v and %v, want %v and %v", rows, columns, wantRows, wantColumns)
+		}
+	})
+}

@@ -29,8 +29,7 @@ func (l lanes) count() int {
 // of names a register as Arm does.
 func (l lanes) of(v vec) string { return fmt.Sprintf("v%d.%d%c", v, l.count(), l.letter()) }
 
-// instruction is a vector instruction. Its bits are those of the Arm Architecture Reference Manual,
-// section C7.2, with zeros for Q, size and the operands.
+// instruction is a vector instruction. Its bits are its encoding with zeros for Q, size and the operands.
 type instruction struct {
 	name string
 	bits uint32
@@ -118,16 +117,16 @@ func (in instruction) encode(l lanes, d, n, m vec) (word uint32, text string) {
 			name += "2"
 		}
 	}
-	sized, binary := word|l.size<<22, word|l.size<<22|uint32(m)<<16
+	sized, withM := word|l.size<<22, word|l.size<<22|uint32(m)<<16
 	switch w := l.wider(); in.form {
 	case same:
-		return binary, fmt.Sprintf("%s %s, %s, %s", name, l.of(d), l.of(n), l.of(m))
+		return withM, fmt.Sprintf("%s %s, %s, %s", name, l.of(d), l.of(n), l.of(m))
 	case long:
-		return binary, fmt.Sprintf("%s %s, %s, %s", name, w.of(d), l.of(n), l.of(m))
+		return withM, fmt.Sprintf("%s %s, %s, %s", name, w.of(d), l.of(n), l.of(m))
 	case wide:
-		return binary, fmt.Sprintf("%s %s, %s, %s", name, w.of(d), w.of(n), l.of(m))
+		return withM, fmt.Sprintf("%s %s, %s, %s", name, w.of(d), w.of(n), l.of(m))
 	case table:
-		return binary, fmt.Sprintf("%s %s, {%s, %s}, %s", name, l.of(d), l.of(n), l.of(n+1), l.of(m))
+		return withM, fmt.Sprintf("%s %s, {%s, %s}, %s", name, l.of(d), l.of(n), l.of(n+1), l.of(m))
 	case unary:
 		return sized, fmt.Sprintf("%s %s, %s", name, l.of(d), l.of(n))
 	case withZero:

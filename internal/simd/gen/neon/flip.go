@@ -1,16 +1,18 @@
 package neon
 
 func init() {
-	for name, w := range map[string]width{"": {h8, s4}, "Wide": {d2, d2}} {
-		routines["flip"+name] = w.flip
-	}
+	routines["flip"] = width{h8, s4, saddw, ssubw}.flip
+	routines["flipWide"] = width{d2, d2, add, sub}.flip
 	routines["settle"] = settle
 	routines["rowSums"] = rowSums
 	routines["reflect"] = reflect
 }
 
-// width is the lanes of a matrix's entries, and those of its gaps.
-type width struct{ entry, gap lanes }
+// width is the lanes of a matrix's entries and of its gaps, and the instructions that combine the two.
+type width struct {
+	entry, gap    lanes
+	add, subtract instruction
+}
 
 // strips runs a body on as many gaps as 16 registers hold, and then on any 32 that are left.
 func (w width) strips(a *asm, body func(rows int)) {
@@ -23,37 +25,54 @@ func (w width) strips(a *asm, body func(rows int)) {
 }
 
 // move adds a piece of a column to some gaps, or subtracts it.
-func (w width) move(a *asm, gaps vecs, column gp, subtract bool) {
+func (w width) move(a *asm, in instruction, gaps vecs, column gp) {
 	a.scope(func() {
-		if w.entry == w.gap {
-			for _, half := range []vecs{gaps[:len(gaps)/2], gaps[len(gaps)/2:]} {
-				a.scope(func() {
-					a.do(map[bool]instruction{false: add, true: sub}[subtract], w.gap, half, half, a.loaded(len(half), column))
-				})
-			}
-			return
+		if in.form == wide {
+			a.widen(in, w.entry, gaps, gaps, a.loaded(len(gaps)/2, column))
+		} else {
+			a.do(in, w.gap, gaps, gaps, a.loaded(len(gaps), column))
 		}
-		a.widen(map[bool]instruction{false: saddw, true: ssubw}[subtract], w.entry, gaps, gaps, a.loaded(len(gaps)/2, column))
 	})
 }
 
 // batch is the most columns that one pass over the gaps adds.
 const batch = 16
 
-// flip lists the addresses of a batch of columns: from the front those to subtract, and from the back those
-// to add. It puts each in both places and keeps one, so that no branch depends on the state.
+// columnList holds the addresses of a batch of columns on the stack: from first up to front those to
+// subtract, and from last down to back those to add. Neither front nor back is included.
+type columnList struct{ first, front, last, back gp }
+
 func (w width) flip(a *asm) {
-	first, last, front, back := a.local(8*batch), a.gp(), a.gp(), a.gp()
-	a.emit("ADD $%d, %v, %v", 8*(batch-1), first, last)
+	l := columnList{a.local(8 * batch), a.gp(), a.gp(), a.gp()}
+	a.emit("ADD $%d, %v, %v", 8*(batch-1), l.first, l.last)
+	again, done := w.listFlips(a, l), a.label("done")
+	a.emit("CMP %v, %v", l.first, l.front)
+	a.emit("CCMP EQ, %v, %v, $0", l.back, l.last)
+	a.emit("BEQ %s", done)
+	a.scope(func() { w.addColumns(a, l) })
+	a.emit("B %s", again)
+
+	a.mark(done)
+	gaps, signs, s, bits := a.base("gaps"), a.base("signs"), a.newSigner(), a.gp()
+	w.strips(a, func(rows int) {
+		s.gather([]gp{bits}, w.gap, a.loaded(rows/w.gap.count(), gaps))
+		a.emit("%s.P %v, %d(%v)", map[int]string{32: "MOVW", 64: "MOVD"}[rows], bits, rows/8, signs)
+	})
+	a.ret()
+}
+
+// listFlips lists the first batch of columns, and returns the label at which it lists the next. It puts each
+// at both ends and keeps one, so that no branch depends on the way in which a neuron flips.
+func (w width) listFlips(a *asm, l columnList) (again string) {
 	from, to, words := a.base("from"), a.base("to"), a.length("from")
 	columns, stride := a.base("w"), a.scaled("stride", int(w.entry.size))
 	a.emit("SUB %v<<6, %v", stride, columns)
-	changed, next, j, column := a.set(0), a.gp(), a.gp(), a.gp()
+	changed, next, j, spare := a.set(0), a.gp(), a.gp(), a.gp()
 
-	find, listed, done := a.label("find"), a.label("listed"), a.label("done")
-	begin := a.loop("batch")
-	a.emit("MOVD %v, %v", first, front)
-	a.emit("MOVD %v, %v", last, back)
+	find, listed := a.label("find"), a.label("listed")
+	again = a.loop("batch")
+	a.emit("MOVD %v, %v", l.first, l.front)
+	a.emit("MOVD %v, %v", l.last, l.back)
 	word := a.loop("word")
 	a.emit("CBNZ %v, %s", changed, find)
 	a.emit("CBZ %v, %s", words, listed)
@@ -65,64 +84,50 @@ func (w width) flip(a *asm) {
 	a.emit("B %s", word)
 
 	a.mark(find)
-	a.takeLowest(changed, j)
-	a.emit("MADD %v, %v, %v, %v", j, columns, stride, column)
-	a.emit("MOVD %v, (%v)", column, front)
-	a.emit("MOVD.P %v, -8(%v)", column, back)
-	a.emit("LSR %v, %v, %v", j, next, j)
-	a.emit("AND $1, %v", j)
-	a.emit("ADD %v<<3, %v", j, front)
-	a.emit("ADD %v<<3, %v", j, back)
-	a.emit("CMP %v, %v", back, front)
+	a.lowestBit(j, changed)
+	a.emit("SUB $1, %v, %v", changed, spare)
+	a.emit("AND %v, %v", spare, changed)
+	a.emit("MADD %v, %v, %v, %v", j, columns, stride, spare)
+	a.emit("MOVD %v, (%v)", spare, l.front)
+	a.emit("MOVD.P %v, -8(%v)", spare, l.back)
+	a.emit("LSR %v, %v, %v", j, next, spare)
+	a.emit("AND $1, %v", spare)
+	a.emit("ADD %v<<3, %v", spare, l.front)
+	a.emit("ADD %v<<3, %v", spare, l.back)
+	a.emit("CMP %v, %v", l.back, l.front)
 	a.emit("BLS %s", word)
-
 	a.mark(listed)
-	a.emit("CMP %v, %v", first, front)
-	a.emit("CCMP EQ, %v, %v, $0", back, last)
-	a.emit("BEQ %s", done)
-	a.scope(func() {
-		gaps, offset, entry := a.base("gaps"), a.set(0), a.gp()
-		w.strips(a, func(rows int) {
-			sums := a.loadedAt(rows/w.gap.count(), gaps, 0)
-			for _, list := range []struct {
-				begin, end gp
-				step       int
-			}{{first, front, 8}, {last, back, -8}} {
-				test := a.label("test")
-				a.emit("MOVD %v, %v", list.begin, entry)
-				a.emit("B %s", test)
-				again := a.loop("column")
-				a.emit("MOVD.P %d(%v), %v", list.step, entry, column)
-				a.emit("ADD %v, %v", offset, column)
-				w.move(a, sums, column, list.step > 0)
-				a.mark(test)
-				a.emit("CMP %v, %v", list.end, entry)
-				a.emit("BNE %s", again)
-			}
-			a.store(sums, gaps)
-			a.emit("ADD $%d, %v", rows<<w.entry.size, offset)
-		})
-	})
-	a.emit("B %s", begin)
-
-	a.mark(done)
-	gaps, signs, s := a.base("gaps"), a.base("signs"), a.newSigner()
-	w.strips(a, func(rows int) {
-		s.gather([]gp{next}, w.gap, a.loaded(rows/w.gap.count(), gaps))
-		a.emit("%s.P %v, %d(%v)", map[int]string{32: "MOVW", 64: "MOVD"}[rows], next, rows/8, signs)
-	})
-	a.ret()
+	return again
 }
 
-// takeLowest clears the lowest set bit of bits, and puts its number in j.
-func (a *asm) takeLowest(bits, j gp) {
-	a.scope(func() {
-		below := a.gp()
-		a.emit("RBIT %v, %v", bits, j)
-		a.emit("CLZ %v, %v", j, j)
-		a.emit("SUB $1, %v, %v", bits, below)
-		a.emit("AND %v, %v", below, bits)
+// addColumns makes one pass over the gaps.
+func (w width) addColumns(a *asm, l columnList) {
+	gaps, offset, entry, column := a.base("gaps"), a.set(0), a.gp(), a.gp()
+	w.strips(a, func(rows int) {
+		sums := a.loadedAt(rows/w.gap.count(), gaps, 0)
+		each := func(in instruction, begin, end gp, step int) {
+			test := a.label("test")
+			a.emit("MOVD %v, %v", begin, entry)
+			a.emit("B %s", test)
+			again := a.loop("column")
+			a.emit("MOVD.P %d(%v), %v", step, entry, column)
+			a.emit("ADD %v, %v", offset, column)
+			w.move(a, in, sums, column)
+			a.mark(test)
+			a.emit("CMP %v, %v", end, entry)
+			a.emit("BNE %s", again)
+		}
+		each(w.subtract, l.first, l.front, 8)
+		each(w.add, l.last, l.back, -8)
+		a.store(sums, gaps)
+		a.emit("ADD $%d, %v", rows<<w.entry.size, offset)
 	})
+}
+
+// lowestBit puts in j the number of the lowest set bit.
+func (a *asm) lowestBit(j, bits gp) {
+	a.emit("RBIT %v, %v", bits, j)
+	a.emit("CLZ %v, %v", j, j)
 }
 
 // settle keeps the 32 or 64 gaps in registers, and goes from one flip straight to the next.
@@ -138,8 +143,7 @@ func settle(a *asm) {
 		a.emit("EOR %v, %v", state, unstable)
 		a.emit("ANDS %v, %v", later, unstable)
 		a.emit("BEQ %s", done)
-		a.emit("RBIT %v, %v", unstable, j)
-		a.emit("CLZ %v, %v", j, j)
+		a.lowestBit(j, unstable)
 		a.emit("MADD %v, %v, %v, %v", j, w, stride, column)
 		// −x agrees with x in the lowest set bit, and differs from it in all those above.
 		a.emit("NEG %v, %v", unstable, j)
