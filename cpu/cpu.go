@@ -20,8 +20,8 @@ import (
 type Options struct {
 	// Threads is the greatest number of threads. Zero means all that the process may use.
 	Threads int
-	// ISA caps the instruction set: "avx512", "avx2" or "portable". Empty means the environment
-	// variable GPUSIM_ISA, or else the best that the processor has.
+	// ISA caps the instruction set: "avx512", "avx2", "neon" or "portable". Empty means the
+	// environment variable GPUSIM_ISA, or else the best that the processor has.
 	ISA string
 	// Storage says whether drawn couplings are kept in memory, or made again when they are needed.
 	Storage network.Storage

@@ -27,8 +27,16 @@ func (t Tier) lookup(states, sums []uint64, bands, groups int) (left int, low, h
 func lookupNEON(states, sums []uint64, bands, groups int) (left int, low, high uint64)
 
 func (t Tier) lookupTeam(states, sums [][]uint64, bands, groups, at, member int) (unsureAt, unsureMember int) {
-	return lookupTeamPortable(states, sums, bands, groups, at, member)
+	switch t {
+	case Portable:
+		return lookupTeamPortable(states, sums, bands, groups, at, member)
+	default:
+		return lookupTeamNEON(states, sums, bands, groups, at, member)
+	}
 }
+
+//go:noescape
+func lookupTeamNEON(states, sums [][]uint64, bands, groups, at, member int) (unsureAt, unsureMember int)
 
 func (t Tier) dot(row []int16, s []uint64) (sum int64) {
 	switch t {

@@ -270,7 +270,8 @@ TEXT ·lookupNEON(SB), NOSPLIT, $0-88
 	MOVD states_len+8(FP), R2
 	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
 	VMOVI $0, V1.B16
-	MOVD sums_base+24(FP), R3
+	MOVD sums_base+24(FP), R5
+	MOVD R5, R3
 	MOVD 0(R1), R4
 	ADD $512, R3, R5
 	ADD $1024, R3, R6
@@ -302,6 +303,8 @@ step3:
 	FLDPQ 0(R10), (F4, F5)
 	WORD $0x4e648442 // add v2.8h, v2.8h, v4.8h
 	WORD $0x4e658463 // add v3.8h, v3.8h, v5.8h
+
+summed4:
 	WORD $0x4e035844 // uzp2 v4.16b, v2.16b, v3.16b
 	WORD $0x4e20a884 // cmlt v4.16b, v4.16b, #0
 	WORD $0x4e201c84 // and v4.16b, v4.16b, v0.16b
@@ -344,7 +347,8 @@ other1:
 	MOVD states_len+8(FP), R2
 	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
 	VMOVI $0, V1.B16
-	MOVD sums_base+24(FP), R3
+	MOVD sums_base+24(FP), R5
+	MOVD R5, R3
 	MOVD 0(R1), R4
 	ADD $512, R3, R5
 	ADD $1536, R3, R6
@@ -416,6 +420,8 @@ step7:
 	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
 	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
 	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+
+summed8:
 	WORD $0x4e035846 // uzp2 v6.16b, v2.16b, v3.16b
 	WORD $0x4e055887 // uzp2 v7.16b, v4.16b, v5.16b
 	WORD $0x4e20a8c6 // cmlt v6.16b, v6.16b, #0
@@ -467,175 +473,176 @@ other5:
 	BNE other9
 	MOVD states_base+0(FP), R1
 	MOVD states_len+8(FP), R2
-	MOVD $1, R3
-	MOVD groups+56(FP), R4
-	LSL R4, R3
 	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
 	VMOVI $0, V1.B16
-	MOVD sums_base+24(FP), R4
-	MOVD 0(R1), R5
-	ADD $512, R4, R6
-	ADD $1536, R4, R7
-	ADD $2560, R4, R8
-	ADD $3584, R4, R9
-	ADD $4608, R4, R10
-	ADD $5632, R4, R11
-	ADD $6656, R4, R12
-	ADD $7680, R4, R13
-	ADD $8704, R4, R14
-	ADD $9728, R4, R15
-	ADD $10752, R4, R16
-	ADD $11776, R4, R17
+	MOVD $1, R5
+	MOVD groups+56(FP), R6
+	LSL R6, R5
+	MOVD sums_base+24(FP), R6
+	MOVD R6, R3
+	MOVD 0(R1), R4
+	ADD $512, R3, R6
+	ADD $1536, R3, R7
+	ADD $2560, R3, R8
+	ADD $3584, R3, R9
+	ADD $4608, R3, R10
+	ADD $5632, R3, R11
+	ADD $6656, R3, R12
+	ADD $7680, R3, R13
+	ADD $8704, R3, R14
+	ADD $9728, R3, R15
+	ADD $10752, R3, R16
+	ADD $11776, R3, R17
 	SUB $1, R2
 
 step11:
 	SUBS $1, R2
 	BLT done10
-	VLD1 (R4), [V2.B16, V3.B16, V4.B16, V5.B16]
-	FLDPQ 64(R4), (F6, F7)
-	UBFX $0, R5, $4, R19
+	VLD1 (R3), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R3), (F6, F7)
+	UBFX $0, R4, $4, R19
 	ADD R19<<6, R6, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $12800, R4, R20
+	ADD $12800, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	UBFX $4, R5, $4, R19
+	UBFX $4, R4, $4, R19
 	ADD R19<<6, R7, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $13312, R4, R20
+	ADD $13312, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	UBFX $8, R5, $4, R19
+	UBFX $8, R4, $4, R19
 	ADD R19<<6, R8, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $13824, R4, R20
+	ADD $13824, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	UBFX $12, R5, $4, R19
+	UBFX $12, R4, $4, R19
 	ADD R19<<6, R9, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $14336, R4, R20
+	ADD $14336, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	UBFX $16, R5, $4, R19
+	UBFX $16, R4, $4, R19
 	ADD R19<<6, R10, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $14848, R4, R20
+	ADD $14848, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	UBFX $20, R5, $4, R19
+	UBFX $20, R4, $4, R19
 	ADD R19<<6, R11, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $15360, R4, R20
+	ADD $15360, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	UBFX $24, R5, $4, R19
+	UBFX $24, R4, $4, R19
 	ADD R19<<6, R12, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $15872, R4, R20
+	ADD $15872, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	UBFX $28, R5, $4, R19
+	UBFX $28, R4, $4, R19
 	ADD R19<<6, R13, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $16384, R4, R20
+	ADD $16384, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	UBFX $32, R5, $4, R19
+	UBFX $32, R4, $4, R19
 	ADD R19<<6, R14, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $16896, R4, R20
+	ADD $16896, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	TBNZ $9, R3, summed12
-	UBFX $36, R5, $4, R19
+	TBNZ $9, R5, summed12
+	UBFX $36, R4, $4, R19
 	ADD R19<<6, R15, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $17408, R4, R20
+	ADD $17408, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	TBNZ $10, R3, summed12
-	UBFX $40, R5, $4, R19
+	TBNZ $10, R5, summed12
+	UBFX $40, R4, $4, R19
 	ADD R19<<6, R16, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $17920, R4, R20
+	ADD $17920, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
 	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
-	TBNZ $11, R3, summed12
-	UBFX $44, R5, $4, R19
+	TBNZ $11, R5, summed12
+	UBFX $44, R4, $4, R19
 	ADD R19<<6, R17, R20
 	VLD1 (R20), [V8.B16, V9.B16, V10.B16, V11.B16]
 	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
 	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
 	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
 	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
-	ADD $18432, R4, R20
+	ADD $18432, R3, R20
 	ADD R19<<5, R20
 	FLDPQ 0(R20), (F8, F9)
 	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
@@ -655,15 +662,15 @@ summed12:
 	WORD $0x4e21bd49 // addp v9.16b, v10.16b, v1.16b
 	WORD $0x4e29bd08 // addp v8.16b, v8.16b, v9.16b
 	WORD $0x4e21bd08 // addp v8.16b, v8.16b, v1.16b
-	FMOVD F8, R5
-	MOVD.W R5, 8(R1)
-	FLDPQ 256(R4), (F8, F9)
+	FMOVD F8, R4
+	MOVD.W R4, 8(R1)
+	FLDPQ 256(R3), (F8, F9)
 	WORD $0x6e623502 // cmhi v2.8h, v8.8h, v2.8h
 	WORD $0x6e633523 // cmhi v3.8h, v9.8h, v3.8h
-	FLDPQ 288(R4), (F8, F9)
+	FLDPQ 288(R3), (F8, F9)
 	WORD $0x6e643504 // cmhi v4.8h, v8.8h, v4.8h
 	WORD $0x6e653525 // cmhi v5.8h, v9.8h, v5.8h
-	FLDPQ 320(R4), (F8, F9)
+	FLDPQ 320(R3), (F8, F9)
 	WORD $0x6e663506 // cmhi v6.8h, v8.8h, v6.8h
 	WORD $0x6e673527 // cmhi v7.8h, v9.8h, v7.8h
 	WORD $0x4ea31c48 // orr v8.16b, v2.16b, v3.16b
@@ -706,39 +713,40 @@ other9:
 	BNE other13
 	MOVD states_base+0(FP), R1
 	MOVD states_len+8(FP), R2
-	MOVD $1, R3
-	MOVD groups+56(FP), R4
-	LSL R4, R3
 	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
 	VMOVI $0, V1.B16
-	MOVD sums_base+24(FP), R4
-	MOVD 0(R1), R5
+	MOVD $1, R5
+	MOVD groups+56(FP), R6
+	LSL R6, R5
 	MOVD $16384, R6
-	ADD $512, R4, R7
-	ADD $1536, R4, R8
-	ADD $2560, R4, R9
-	ADD $3584, R4, R10
-	ADD $4608, R4, R11
-	ADD $5632, R4, R12
-	ADD $6656, R4, R13
-	ADD $7680, R4, R14
-	ADD $8704, R4, R15
-	ADD $9728, R4, R16
-	ADD $10752, R4, R17
-	ADD $11776, R4, R19
-	ADD $12800, R4, R20
-	ADD $13824, R4, R21
-	ADD $14848, R4, R22
-	ADD $15872, R4, R23
+	MOVD sums_base+24(FP), R7
+	MOVD R7, R3
+	MOVD 0(R1), R4
+	ADD $512, R3, R7
+	ADD $1536, R3, R8
+	ADD $2560, R3, R9
+	ADD $3584, R3, R10
+	ADD $4608, R3, R11
+	ADD $5632, R3, R12
+	ADD $6656, R3, R13
+	ADD $7680, R3, R14
+	ADD $8704, R3, R15
+	ADD $9728, R3, R16
+	ADD $10752, R3, R17
+	ADD $11776, R3, R19
+	ADD $12800, R3, R20
+	ADD $13824, R3, R21
+	ADD $14848, R3, R22
+	ADD $15872, R3, R23
 	SUB $1, R2
 
 step15:
 	SUBS $1, R2
 	BLT done14
-	VLD1 (R4), [V2.B16, V3.B16, V4.B16, V5.B16]
-	FLDPQ 64(R4), (F6, F7)
-	FLDPQ 96(R4), (F8, F9)
-	UBFX $0, R5, $4, R24
+	VLD1 (R3), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R3), (F6, F7)
+	FLDPQ 96(R3), (F8, F9)
+	UBFX $0, R4, $4, R24
 	ADD R24<<6, R7, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -750,7 +758,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $4, R5, $4, R24
+	UBFX $4, R4, $4, R24
 	ADD R24<<6, R8, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -762,7 +770,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $8, R5, $4, R24
+	UBFX $8, R4, $4, R24
 	ADD R24<<6, R9, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -774,7 +782,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $12, R5, $4, R24
+	UBFX $12, R4, $4, R24
 	ADD R24<<6, R10, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -786,7 +794,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $16, R5, $4, R24
+	UBFX $16, R4, $4, R24
 	ADD R24<<6, R11, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -798,7 +806,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $20, R5, $4, R24
+	UBFX $20, R4, $4, R24
 	ADD R24<<6, R12, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -810,7 +818,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $24, R5, $4, R24
+	UBFX $24, R4, $4, R24
 	ADD R24<<6, R13, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -822,7 +830,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $28, R5, $4, R24
+	UBFX $28, R4, $4, R24
 	ADD R24<<6, R14, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -834,7 +842,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $32, R5, $4, R24
+	UBFX $32, R4, $4, R24
 	ADD R24<<6, R15, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -846,7 +854,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $36, R5, $4, R24
+	UBFX $36, R4, $4, R24
 	ADD R24<<6, R16, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -858,7 +866,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $40, R5, $4, R24
+	UBFX $40, R4, $4, R24
 	ADD R24<<6, R17, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -870,7 +878,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $44, R5, $4, R24
+	UBFX $44, R4, $4, R24
 	ADD R24<<6, R19, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -882,7 +890,7 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	UBFX $48, R5, $4, R24
+	UBFX $48, R4, $4, R24
 	ADD R24<<6, R20, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -894,8 +902,8 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	TBNZ $13, R3, summed16
-	UBFX $52, R5, $4, R24
+	TBNZ $13, R5, summed16
+	UBFX $52, R4, $4, R24
 	ADD R24<<6, R21, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -907,8 +915,8 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	TBNZ $14, R3, summed16
-	UBFX $56, R5, $4, R24
+	TBNZ $14, R5, summed16
+	UBFX $56, R4, $4, R24
 	ADD R24<<6, R22, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -920,8 +928,8 @@ step15:
 	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
 	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
 	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
-	TBNZ $15, R3, summed16
-	UBFX $60, R5, $4, R24
+	TBNZ $15, R5, summed16
+	UBFX $60, R4, $4, R24
 	ADD R24<<6, R23, R25
 	VLD1.P (R25)(R6), [V10.B16, V11.B16, V12.B16, V13.B16]
 	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
@@ -951,18 +959,18 @@ summed16:
 	WORD $0x4e2dbd8b // addp v11.16b, v12.16b, v13.16b
 	WORD $0x4e2bbd4a // addp v10.16b, v10.16b, v11.16b
 	WORD $0x4e21bd4a // addp v10.16b, v10.16b, v1.16b
-	FMOVD F10, R5
-	MOVD.W R5, 8(R1)
-	FLDPQ 256(R4), (F10, F11)
+	FMOVD F10, R4
+	MOVD.W R4, 8(R1)
+	FLDPQ 256(R3), (F10, F11)
 	WORD $0x6e623542 // cmhi v2.8h, v10.8h, v2.8h
 	WORD $0x6e633563 // cmhi v3.8h, v11.8h, v3.8h
-	FLDPQ 288(R4), (F10, F11)
+	FLDPQ 288(R3), (F10, F11)
 	WORD $0x6e643544 // cmhi v4.8h, v10.8h, v4.8h
 	WORD $0x6e653565 // cmhi v5.8h, v11.8h, v5.8h
-	FLDPQ 320(R4), (F10, F11)
+	FLDPQ 320(R3), (F10, F11)
 	WORD $0x6e663546 // cmhi v6.8h, v10.8h, v6.8h
 	WORD $0x6e673567 // cmhi v7.8h, v11.8h, v7.8h
-	FLDPQ 352(R4), (F10, F11)
+	FLDPQ 352(R3), (F10, F11)
 	WORD $0x6e683548 // cmhi v8.8h, v10.8h, v8.8h
 	WORD $0x6e693569 // cmhi v9.8h, v11.8h, v9.8h
 	WORD $0x4ea31c4a // orr v10.16b, v2.16b, v3.16b
@@ -1010,26 +1018,315 @@ other13:
 	BNE other17
 	MOVD states_base+0(FP), R1
 	MOVD states_len+8(FP), R2
-	MOVD $1, R3
-	MOVD groups+56(FP), R4
-	LSL R4, R3
 	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
 	VMOVI $0, V1.B16
-	MOVD sums_base+24(FP), R4
-	MOVD 0(R1), R5
-	MOVD 8(R1), R6
+	MOVD $1, R6
+	MOVD groups+56(FP), R7
+	LSL R7, R6
 	MOVD $20480, R7
+	MOVD sums_base+24(FP), R8
+	MOVD R8, R3
+	MOVD 0(R1), R4
+	MOVD 8(R1), R5
 	SUB $2, R2
 
 step19:
 	SUBS $2, R2
 	BLT done18
-	VLD1 (R4), [V2.B16, V3.B16, V4.B16, V5.B16]
-	FLDPQ 64(R4), (F6, F7)
-	FLDPQ 96(R4), (F8, F9)
-	FLDPQ 128(R4), (F10, F11)
+	VLD1 (R3), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R3), (F6, F7)
+	FLDPQ 96(R3), (F8, F9)
+	FLDPQ 128(R3), (F10, F11)
+	UBFX $0, R4, $4, R8
+	ADD $512, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $41472, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $4, R4, $4, R8
+	ADD $1536, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $41984, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $8, R4, $4, R8
+	ADD $2560, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $42496, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $12, R4, $4, R8
+	ADD $3584, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $43008, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $16, R4, $4, R8
+	ADD $4608, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $43520, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $20, R4, $4, R8
+	ADD $5632, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $44032, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $24, R4, $4, R8
+	ADD $6656, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $44544, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $28, R4, $4, R8
+	ADD $7680, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $45056, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $32, R4, $4, R8
+	ADD $8704, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $45568, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $36, R4, $4, R8
+	ADD $9728, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $46080, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $40, R4, $4, R8
+	ADD $10752, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $46592, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $44, R4, $4, R8
+	ADD $11776, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $47104, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $48, R4, $4, R8
+	ADD $12800, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $47616, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $52, R4, $4, R8
+	ADD $13824, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $48128, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $56, R4, $4, R8
+	ADD $14848, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $48640, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $60, R4, $4, R8
+	ADD $15872, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $49152, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
 	UBFX $0, R5, $4, R8
-	ADD $512, R4, R9
+	ADD $16896, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
 	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
@@ -1041,13 +1338,14 @@ step19:
 	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
 	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
 	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $41472, R4, R9
+	ADD $49664, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F12, F13)
 	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
 	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	TBNZ $17, R6, summed20
 	UBFX $4, R5, $4, R8
-	ADD $1536, R4, R9
+	ADD $17920, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
 	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
@@ -1059,13 +1357,14 @@ step19:
 	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
 	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
 	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $41984, R4, R9
+	ADD $50176, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F12, F13)
 	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
 	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	TBNZ $18, R6, summed20
 	UBFX $8, R5, $4, R8
-	ADD $2560, R4, R9
+	ADD $18944, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
 	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
@@ -1077,13 +1376,14 @@ step19:
 	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
 	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
 	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $42496, R4, R9
+	ADD $50688, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F12, F13)
 	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
 	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	TBNZ $19, R6, summed20
 	UBFX $12, R5, $4, R8
-	ADD $3584, R4, R9
+	ADD $19968, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
 	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
@@ -1095,298 +1395,7 @@ step19:
 	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
 	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
 	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $43008, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $16, R5, $4, R8
-	ADD $4608, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $43520, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $20, R5, $4, R8
-	ADD $5632, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $44032, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $24, R5, $4, R8
-	ADD $6656, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $44544, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $28, R5, $4, R8
-	ADD $7680, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $45056, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $32, R5, $4, R8
-	ADD $8704, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $45568, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $36, R5, $4, R8
-	ADD $9728, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $46080, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $40, R5, $4, R8
-	ADD $10752, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $46592, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $44, R5, $4, R8
-	ADD $11776, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $47104, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $48, R5, $4, R8
-	ADD $12800, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $47616, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $52, R5, $4, R8
-	ADD $13824, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $48128, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $56, R5, $4, R8
-	ADD $14848, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $48640, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $60, R5, $4, R8
-	ADD $15872, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $49152, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	UBFX $0, R6, $4, R8
-	ADD $16896, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $49664, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	TBNZ $17, R3, summed20
-	UBFX $4, R6, $4, R8
-	ADD $17920, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $50176, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	TBNZ $18, R3, summed20
-	UBFX $8, R6, $4, R8
-	ADD $18944, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $50688, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F12, F13)
-	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
-	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
-	TBNZ $19, R3, summed20
-	UBFX $12, R6, $4, R8
-	ADD $19968, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
-	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
-	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
-	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
-	VLD1 (R9), [V12.B16, V13.B16, V14.B16, V15.B16]
-	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
-	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
-	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
-	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
-	ADD $51200, R4, R9
+	ADD $51200, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F12, F13)
 	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
@@ -1414,22 +1423,22 @@ summed20:
 	WORD $0x4e2dbd8c // addp v12.16b, v12.16b, v13.16b
 	WORD $0x4e21bdcd // addp v13.16b, v14.16b, v1.16b
 	WORD $0x4e2dbd8c // addp v12.16b, v12.16b, v13.16b
-	FMOVD F12, R5
-	VMOV V12.D[1], R6
-	STP.W (R5, R6), 16(R1)
-	FLDPQ 256(R4), (F12, F13)
+	FMOVD F12, R4
+	VMOV V12.D[1], R5
+	STP.W (R4, R5), 16(R1)
+	FLDPQ 256(R3), (F12, F13)
 	WORD $0x6e623582 // cmhi v2.8h, v12.8h, v2.8h
 	WORD $0x6e6335a3 // cmhi v3.8h, v13.8h, v3.8h
-	FLDPQ 288(R4), (F12, F13)
+	FLDPQ 288(R3), (F12, F13)
 	WORD $0x6e643584 // cmhi v4.8h, v12.8h, v4.8h
 	WORD $0x6e6535a5 // cmhi v5.8h, v13.8h, v5.8h
-	FLDPQ 320(R4), (F12, F13)
+	FLDPQ 320(R3), (F12, F13)
 	WORD $0x6e663586 // cmhi v6.8h, v12.8h, v6.8h
 	WORD $0x6e6735a7 // cmhi v7.8h, v13.8h, v7.8h
-	FLDPQ 352(R4), (F12, F13)
+	FLDPQ 352(R3), (F12, F13)
 	WORD $0x6e683588 // cmhi v8.8h, v12.8h, v8.8h
 	WORD $0x6e6935a9 // cmhi v9.8h, v13.8h, v9.8h
-	FLDPQ 384(R4), (F12, F13)
+	FLDPQ 384(R3), (F12, F13)
 	WORD $0x6e6a358a // cmhi v10.8h, v12.8h, v10.8h
 	WORD $0x6e6b35ab // cmhi v11.8h, v13.8h, v11.8h
 	WORD $0x4ea31c4c // orr v12.16b, v2.16b, v3.16b
@@ -1484,27 +1493,316 @@ other17:
 	BNE other21
 	MOVD states_base+0(FP), R1
 	MOVD states_len+8(FP), R2
-	MOVD $1, R3
-	MOVD groups+56(FP), R4
-	LSL R4, R3
 	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
 	VMOVI $0, V1.B16
-	MOVD sums_base+24(FP), R4
-	MOVD 0(R1), R5
-	MOVD 8(R1), R6
+	MOVD $1, R6
+	MOVD groups+56(FP), R7
+	LSL R7, R6
 	MOVD $24576, R7
+	MOVD sums_base+24(FP), R8
+	MOVD R8, R3
+	MOVD 0(R1), R4
+	MOVD 8(R1), R5
 	SUB $2, R2
 
 step23:
 	SUBS $2, R2
 	BLT done22
-	VLD1 (R4), [V2.B16, V3.B16, V4.B16, V5.B16]
-	FLDPQ 64(R4), (F6, F7)
-	FLDPQ 96(R4), (F8, F9)
-	FLDPQ 128(R4), (F10, F11)
-	FLDPQ 160(R4), (F12, F13)
+	VLD1 (R3), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R3), (F6, F7)
+	FLDPQ 96(R3), (F8, F9)
+	FLDPQ 128(R3), (F10, F11)
+	FLDPQ 160(R3), (F12, F13)
+	UBFX $0, R4, $4, R8
+	ADD $512, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $4, R4, $4, R8
+	ADD $1536, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $8, R4, $4, R8
+	ADD $2560, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $12, R4, $4, R8
+	ADD $3584, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $16, R4, $4, R8
+	ADD $4608, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $20, R4, $4, R8
+	ADD $5632, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $24, R4, $4, R8
+	ADD $6656, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $28, R4, $4, R8
+	ADD $7680, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $32, R4, $4, R8
+	ADD $8704, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $36, R4, $4, R8
+	ADD $9728, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $40, R4, $4, R8
+	ADD $10752, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $44, R4, $4, R8
+	ADD $11776, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $48, R4, $4, R8
+	ADD $12800, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $52, R4, $4, R8
+	ADD $13824, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $56, R4, $4, R8
+	ADD $14848, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $60, R4, $4, R8
+	ADD $15872, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
 	UBFX $0, R5, $4, R8
-	ADD $512, R4, R9
+	ADD $16896, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
 	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
@@ -1522,7 +1820,7 @@ step23:
 	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
 	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
 	UBFX $4, R5, $4, R8
-	ADD $1536, R4, R9
+	ADD $17920, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
 	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
@@ -1540,7 +1838,7 @@ step23:
 	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
 	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
 	UBFX $8, R5, $4, R8
-	ADD $2560, R4, R9
+	ADD $18944, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
 	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
@@ -1558,7 +1856,7 @@ step23:
 	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
 	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
 	UBFX $12, R5, $4, R8
-	ADD $3584, R4, R9
+	ADD $19968, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
 	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
@@ -1576,7 +1874,7 @@ step23:
 	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
 	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
 	UBFX $16, R5, $4, R8
-	ADD $4608, R4, R9
+	ADD $20992, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
 	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
@@ -1593,8 +1891,9 @@ step23:
 	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
 	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
 	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	TBNZ $21, R6, summed24
 	UBFX $20, R5, $4, R8
-	ADD $5632, R4, R9
+	ADD $22016, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
 	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
@@ -1611,8 +1910,9 @@ step23:
 	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
 	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
 	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	TBNZ $22, R6, summed24
 	UBFX $24, R5, $4, R8
-	ADD $6656, R4, R9
+	ADD $23040, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
 	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
@@ -1629,299 +1929,9 @@ step23:
 	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
 	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
 	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	TBNZ $23, R6, summed24
 	UBFX $28, R5, $4, R8
-	ADD $7680, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $32, R5, $4, R8
-	ADD $8704, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $36, R5, $4, R8
-	ADD $9728, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $40, R5, $4, R8
-	ADD $10752, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $44, R5, $4, R8
-	ADD $11776, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $48, R5, $4, R8
-	ADD $12800, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $52, R5, $4, R8
-	ADD $13824, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $56, R5, $4, R8
-	ADD $14848, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $60, R5, $4, R8
-	ADD $15872, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $0, R6, $4, R8
-	ADD $16896, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $4, R6, $4, R8
-	ADD $17920, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $8, R6, $4, R8
-	ADD $18944, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $12, R6, $4, R8
-	ADD $19968, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	UBFX $16, R6, $4, R8
-	ADD $20992, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	TBNZ $21, R3, summed24
-	UBFX $20, R6, $4, R8
-	ADD $22016, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	TBNZ $22, R3, summed24
-	UBFX $24, R6, $4, R8
-	ADD $23040, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
-	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
-	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
-	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
-	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
-	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
-	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
-	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
-	VLD1 (R9), [V14.B16, V15.B16, V16.B16, V17.B16]
-	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
-	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
-	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
-	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
-	TBNZ $23, R3, summed24
-	UBFX $28, R6, $4, R8
-	ADD $24064, R4, R9
+	ADD $24064, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V14.B16, V15.B16, V16.B16, V17.B16]
 	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
@@ -1964,25 +1974,25 @@ summed24:
 	WORD $0x4e2fbdce // addp v14.16b, v14.16b, v15.16b
 	WORD $0x4e21be0f // addp v15.16b, v16.16b, v1.16b
 	WORD $0x4e2fbdce // addp v14.16b, v14.16b, v15.16b
-	FMOVD F14, R5
-	VMOV V14.D[1], R6
-	STP.W (R5, R6), 16(R1)
-	FLDPQ 256(R4), (F14, F15)
+	FMOVD F14, R4
+	VMOV V14.D[1], R5
+	STP.W (R4, R5), 16(R1)
+	FLDPQ 256(R3), (F14, F15)
 	WORD $0x6e6235c2 // cmhi v2.8h, v14.8h, v2.8h
 	WORD $0x6e6335e3 // cmhi v3.8h, v15.8h, v3.8h
-	FLDPQ 288(R4), (F14, F15)
+	FLDPQ 288(R3), (F14, F15)
 	WORD $0x6e6435c4 // cmhi v4.8h, v14.8h, v4.8h
 	WORD $0x6e6535e5 // cmhi v5.8h, v15.8h, v5.8h
-	FLDPQ 320(R4), (F14, F15)
+	FLDPQ 320(R3), (F14, F15)
 	WORD $0x6e6635c6 // cmhi v6.8h, v14.8h, v6.8h
 	WORD $0x6e6735e7 // cmhi v7.8h, v15.8h, v7.8h
-	FLDPQ 352(R4), (F14, F15)
+	FLDPQ 352(R3), (F14, F15)
 	WORD $0x6e6835c8 // cmhi v8.8h, v14.8h, v8.8h
 	WORD $0x6e6935e9 // cmhi v9.8h, v15.8h, v9.8h
-	FLDPQ 384(R4), (F14, F15)
+	FLDPQ 384(R3), (F14, F15)
 	WORD $0x6e6a35ca // cmhi v10.8h, v14.8h, v10.8h
 	WORD $0x6e6b35eb // cmhi v11.8h, v15.8h, v11.8h
-	FLDPQ 416(R4), (F14, F15)
+	FLDPQ 416(R3), (F14, F15)
 	WORD $0x6e6c35cc // cmhi v12.8h, v14.8h, v12.8h
 	WORD $0x6e6d35ed // cmhi v13.8h, v15.8h, v13.8h
 	WORD $0x4ea31c4e // orr v14.16b, v2.16b, v3.16b
@@ -2042,28 +2052,29 @@ other21:
 	BNE other25
 	MOVD states_base+0(FP), R1
 	MOVD states_len+8(FP), R2
-	MOVD $1, R3
-	MOVD groups+56(FP), R4
-	LSL R4, R3
 	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
 	VMOVI $0, V1.B16
-	MOVD sums_base+24(FP), R4
-	MOVD 0(R1), R5
-	MOVD 8(R1), R6
+	MOVD $1, R6
+	MOVD groups+56(FP), R7
+	LSL R7, R6
 	MOVD $28672, R7
+	MOVD sums_base+24(FP), R8
+	MOVD R8, R3
+	MOVD 0(R1), R4
+	MOVD 8(R1), R5
 	SUB $2, R2
 
 step27:
 	SUBS $2, R2
 	BLT done26
-	VLD1 (R4), [V2.B16, V3.B16, V4.B16, V5.B16]
-	FLDPQ 64(R4), (F6, F7)
-	FLDPQ 96(R4), (F8, F9)
-	FLDPQ 128(R4), (F10, F11)
-	FLDPQ 160(R4), (F12, F13)
-	FLDPQ 192(R4), (F14, F15)
-	UBFX $0, R5, $4, R8
-	ADD $512, R4, R9
+	VLD1 (R3), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R3), (F6, F7)
+	FLDPQ 96(R3), (F8, F9)
+	FLDPQ 128(R3), (F10, F11)
+	FLDPQ 160(R3), (F12, F13)
+	FLDPQ 192(R3), (F14, F15)
+	UBFX $0, R4, $4, R8
+	ADD $512, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2080,13 +2091,381 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $86528, R4, R9
+	ADD $86528, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $4, R4, $4, R8
+	ADD $1536, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $87040, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $8, R4, $4, R8
+	ADD $2560, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $87552, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $12, R4, $4, R8
+	ADD $3584, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $88064, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $16, R4, $4, R8
+	ADD $4608, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $88576, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $20, R4, $4, R8
+	ADD $5632, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $89088, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $24, R4, $4, R8
+	ADD $6656, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $89600, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $28, R4, $4, R8
+	ADD $7680, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $90112, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $32, R4, $4, R8
+	ADD $8704, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $90624, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $36, R4, $4, R8
+	ADD $9728, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $91136, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $40, R4, $4, R8
+	ADD $10752, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $91648, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $44, R4, $4, R8
+	ADD $11776, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $92160, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $48, R4, $4, R8
+	ADD $12800, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $92672, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $52, R4, $4, R8
+	ADD $13824, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $93184, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $56, R4, $4, R8
+	ADD $14848, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $93696, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $60, R4, $4, R8
+	ADD $15872, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $94208, R3, R9
+	ADD R8<<5, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $0, R5, $4, R8
+	ADD $16896, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $94720, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
 	UBFX $4, R5, $4, R8
-	ADD $1536, R4, R9
+	ADD $17920, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2103,13 +2482,13 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $87040, R4, R9
+	ADD $95232, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
 	UBFX $8, R5, $4, R8
-	ADD $2560, R4, R9
+	ADD $18944, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2126,13 +2505,13 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $87552, R4, R9
+	ADD $95744, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
 	UBFX $12, R5, $4, R8
-	ADD $3584, R4, R9
+	ADD $19968, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2149,13 +2528,13 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $88064, R4, R9
+	ADD $96256, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
 	UBFX $16, R5, $4, R8
-	ADD $4608, R4, R9
+	ADD $20992, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2172,13 +2551,13 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $88576, R4, R9
+	ADD $96768, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
 	UBFX $20, R5, $4, R8
-	ADD $5632, R4, R9
+	ADD $22016, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2195,13 +2574,13 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $89088, R4, R9
+	ADD $97280, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
 	UBFX $24, R5, $4, R8
-	ADD $6656, R4, R9
+	ADD $23040, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2218,13 +2597,13 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $89600, R4, R9
+	ADD $97792, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
 	UBFX $28, R5, $4, R8
-	ADD $7680, R4, R9
+	ADD $24064, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2241,13 +2620,13 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $90112, R4, R9
+	ADD $98304, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
 	UBFX $32, R5, $4, R8
-	ADD $8704, R4, R9
+	ADD $25088, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2264,13 +2643,14 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $90624, R4, R9
+	ADD $98816, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	TBNZ $25, R6, summed28
 	UBFX $36, R5, $4, R8
-	ADD $9728, R4, R9
+	ADD $26112, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2287,13 +2667,14 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $91136, R4, R9
+	ADD $99328, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	TBNZ $26, R6, summed28
 	UBFX $40, R5, $4, R8
-	ADD $10752, R4, R9
+	ADD $27136, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2310,13 +2691,14 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $91648, R4, R9
+	ADD $99840, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
 	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	TBNZ $27, R6, summed28
 	UBFX $44, R5, $4, R8
-	ADD $11776, R4, R9
+	ADD $28160, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
 	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
@@ -2333,378 +2715,7 @@ step27:
 	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
 	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
 	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $92160, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $48, R5, $4, R8
-	ADD $12800, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $92672, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $52, R5, $4, R8
-	ADD $13824, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $93184, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $56, R5, $4, R8
-	ADD $14848, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $93696, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $60, R5, $4, R8
-	ADD $15872, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $94208, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $0, R6, $4, R8
-	ADD $16896, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $94720, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $4, R6, $4, R8
-	ADD $17920, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $95232, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $8, R6, $4, R8
-	ADD $18944, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $95744, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $12, R6, $4, R8
-	ADD $19968, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $96256, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $16, R6, $4, R8
-	ADD $20992, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $96768, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $20, R6, $4, R8
-	ADD $22016, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $97280, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $24, R6, $4, R8
-	ADD $23040, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $97792, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $28, R6, $4, R8
-	ADD $24064, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $98304, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	UBFX $32, R6, $4, R8
-	ADD $25088, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $98816, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	TBNZ $25, R3, summed28
-	UBFX $36, R6, $4, R8
-	ADD $26112, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $99328, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	TBNZ $26, R3, summed28
-	UBFX $40, R6, $4, R8
-	ADD $27136, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $99840, R4, R9
-	ADD R8<<5, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
-	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
-	TBNZ $27, R3, summed28
-	UBFX $44, R6, $4, R8
-	ADD $28160, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
-	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
-	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
-	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
-	VLD1.P (R9)(R7), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
-	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
-	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
-	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
-	VLD1 (R9), [V16.B16, V17.B16, V18.B16, V19.B16]
-	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
-	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
-	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
-	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
-	ADD $100352, R4, R9
+	ADD $100352, R3, R9
 	ADD R8<<5, R9
 	FLDPQ 0(R9), (F16, F17)
 	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
@@ -2739,28 +2750,28 @@ summed28:
 	WORD $0x4e31be10 // addp v16.16b, v16.16b, v17.16b
 	WORD $0x4e33be51 // addp v17.16b, v18.16b, v19.16b
 	WORD $0x4e31be10 // addp v16.16b, v16.16b, v17.16b
-	FMOVD F16, R5
-	VMOV V16.D[1], R6
-	STP.W (R5, R6), 16(R1)
-	FLDPQ 256(R4), (F16, F17)
+	FMOVD F16, R4
+	VMOV V16.D[1], R5
+	STP.W (R4, R5), 16(R1)
+	FLDPQ 256(R3), (F16, F17)
 	WORD $0x6e623602 // cmhi v2.8h, v16.8h, v2.8h
 	WORD $0x6e633623 // cmhi v3.8h, v17.8h, v3.8h
-	FLDPQ 288(R4), (F16, F17)
+	FLDPQ 288(R3), (F16, F17)
 	WORD $0x6e643604 // cmhi v4.8h, v16.8h, v4.8h
 	WORD $0x6e653625 // cmhi v5.8h, v17.8h, v5.8h
-	FLDPQ 320(R4), (F16, F17)
+	FLDPQ 320(R3), (F16, F17)
 	WORD $0x6e663606 // cmhi v6.8h, v16.8h, v6.8h
 	WORD $0x6e673627 // cmhi v7.8h, v17.8h, v7.8h
-	FLDPQ 352(R4), (F16, F17)
+	FLDPQ 352(R3), (F16, F17)
 	WORD $0x6e683608 // cmhi v8.8h, v16.8h, v8.8h
 	WORD $0x6e693629 // cmhi v9.8h, v17.8h, v9.8h
-	FLDPQ 384(R4), (F16, F17)
+	FLDPQ 384(R3), (F16, F17)
 	WORD $0x6e6a360a // cmhi v10.8h, v16.8h, v10.8h
 	WORD $0x6e6b362b // cmhi v11.8h, v17.8h, v11.8h
-	FLDPQ 416(R4), (F16, F17)
+	FLDPQ 416(R3), (F16, F17)
 	WORD $0x6e6c360c // cmhi v12.8h, v16.8h, v12.8h
 	WORD $0x6e6d362d // cmhi v13.8h, v17.8h, v13.8h
-	FLDPQ 448(R4), (F16, F17)
+	FLDPQ 448(R3), (F16, F17)
 	WORD $0x6e6e360e // cmhi v14.8h, v16.8h, v14.8h
 	WORD $0x6e6f362f // cmhi v15.8h, v17.8h, v15.8h
 	WORD $0x4ea31c50 // orr v16.16b, v2.16b, v3.16b
@@ -2824,29 +2835,398 @@ done26:
 other25:
 	MOVD states_base+0(FP), R1
 	MOVD states_len+8(FP), R2
-	MOVD $1, R3
-	MOVD groups+56(FP), R4
-	LSL R4, R3
 	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
 	VMOVI $0, V1.B16
-	MOVD sums_base+24(FP), R4
-	MOVD 0(R1), R5
-	MOVD 8(R1), R6
+	MOVD $1, R6
+	MOVD groups+56(FP), R7
+	LSL R7, R6
 	MOVD $32768, R7
+	MOVD sums_base+24(FP), R8
+	MOVD R8, R3
+	MOVD 0(R1), R4
+	MOVD 8(R1), R5
 	SUB $2, R2
 
 step30:
 	SUBS $2, R2
 	BLT done29
-	VLD1 (R4), [V2.B16, V3.B16, V4.B16, V5.B16]
-	FLDPQ 64(R4), (F6, F7)
-	FLDPQ 96(R4), (F8, F9)
-	FLDPQ 128(R4), (F10, F11)
-	FLDPQ 160(R4), (F12, F13)
-	FLDPQ 192(R4), (F14, F15)
-	FLDPQ 224(R4), (F16, F17)
+	VLD1 (R3), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R3), (F6, F7)
+	FLDPQ 96(R3), (F8, F9)
+	FLDPQ 128(R3), (F10, F11)
+	FLDPQ 160(R3), (F12, F13)
+	FLDPQ 192(R3), (F14, F15)
+	FLDPQ 224(R3), (F16, F17)
+	UBFX $0, R4, $4, R8
+	ADD $512, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $4, R4, $4, R8
+	ADD $1536, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $8, R4, $4, R8
+	ADD $2560, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $12, R4, $4, R8
+	ADD $3584, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $16, R4, $4, R8
+	ADD $4608, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $20, R4, $4, R8
+	ADD $5632, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $24, R4, $4, R8
+	ADD $6656, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $28, R4, $4, R8
+	ADD $7680, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $32, R4, $4, R8
+	ADD $8704, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $36, R4, $4, R8
+	ADD $9728, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $40, R4, $4, R8
+	ADD $10752, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $44, R4, $4, R8
+	ADD $11776, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $48, R4, $4, R8
+	ADD $12800, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $52, R4, $4, R8
+	ADD $13824, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $56, R4, $4, R8
+	ADD $14848, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $60, R4, $4, R8
+	ADD $15872, R3, R9
+	ADD R8<<6, R9
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $0, R5, $4, R8
-	ADD $512, R4, R9
+	ADD $16896, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -2869,7 +3249,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $4, R5, $4, R8
-	ADD $1536, R4, R9
+	ADD $17920, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -2892,7 +3272,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $8, R5, $4, R8
-	ADD $2560, R4, R9
+	ADD $18944, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -2915,7 +3295,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $12, R5, $4, R8
-	ADD $3584, R4, R9
+	ADD $19968, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -2938,7 +3318,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $16, R5, $4, R8
-	ADD $4608, R4, R9
+	ADD $20992, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -2961,7 +3341,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $20, R5, $4, R8
-	ADD $5632, R4, R9
+	ADD $22016, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -2984,7 +3364,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $24, R5, $4, R8
-	ADD $6656, R4, R9
+	ADD $23040, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -3007,7 +3387,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $28, R5, $4, R8
-	ADD $7680, R4, R9
+	ADD $24064, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -3030,7 +3410,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $32, R5, $4, R8
-	ADD $8704, R4, R9
+	ADD $25088, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -3053,7 +3433,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $36, R5, $4, R8
-	ADD $9728, R4, R9
+	ADD $26112, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -3076,7 +3456,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $40, R5, $4, R8
-	ADD $10752, R4, R9
+	ADD $27136, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -3099,7 +3479,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $44, R5, $4, R8
-	ADD $11776, R4, R9
+	ADD $28160, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -3122,7 +3502,7 @@ step30:
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
 	UBFX $48, R5, $4, R8
-	ADD $12800, R4, R9
+	ADD $29184, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -3144,8 +3524,9 @@ step30:
 	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	TBNZ $29, R6, summed31
 	UBFX $52, R5, $4, R8
-	ADD $13824, R4, R9
+	ADD $30208, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -3167,8 +3548,9 @@ step30:
 	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	TBNZ $30, R6, summed31
 	UBFX $56, R5, $4, R8
-	ADD $14848, R4, R9
+	ADD $31232, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -3190,379 +3572,9 @@ step30:
 	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
 	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
 	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	TBNZ $31, R6, summed31
 	UBFX $60, R5, $4, R8
-	ADD $15872, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $0, R6, $4, R8
-	ADD $16896, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $4, R6, $4, R8
-	ADD $17920, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $8, R6, $4, R8
-	ADD $18944, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $12, R6, $4, R8
-	ADD $19968, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $16, R6, $4, R8
-	ADD $20992, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $20, R6, $4, R8
-	ADD $22016, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $24, R6, $4, R8
-	ADD $23040, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $28, R6, $4, R8
-	ADD $24064, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $32, R6, $4, R8
-	ADD $25088, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $36, R6, $4, R8
-	ADD $26112, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $40, R6, $4, R8
-	ADD $27136, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $44, R6, $4, R8
-	ADD $28160, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	UBFX $48, R6, $4, R8
-	ADD $29184, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	TBNZ $29, R3, summed31
-	UBFX $52, R6, $4, R8
-	ADD $30208, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	TBNZ $30, R3, summed31
-	UBFX $56, R6, $4, R8
-	ADD $31232, R4, R9
-	ADD R8<<6, R9
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
-	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
-	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
-	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
-	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
-	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
-	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
-	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
-	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
-	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
-	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
-	VLD1 (R9), [V18.B16, V19.B16, V20.B16, V21.B16]
-	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
-	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
-	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
-	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
-	TBNZ $31, R3, summed31
-	UBFX $60, R6, $4, R8
-	ADD $32256, R4, R9
+	ADD $32256, R3, R9
 	ADD R8<<6, R9
 	VLD1.P (R9)(R7), [V18.B16, V19.B16, V20.B16, V21.B16]
 	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
@@ -3617,31 +3629,31 @@ summed31:
 	WORD $0x4e33be52 // addp v18.16b, v18.16b, v19.16b
 	WORD $0x4e35be93 // addp v19.16b, v20.16b, v21.16b
 	WORD $0x4e33be52 // addp v18.16b, v18.16b, v19.16b
-	FMOVD F18, R5
-	VMOV V18.D[1], R6
-	STP.W (R5, R6), 16(R1)
-	FLDPQ 256(R4), (F18, F19)
+	FMOVD F18, R4
+	VMOV V18.D[1], R5
+	STP.W (R4, R5), 16(R1)
+	FLDPQ 256(R3), (F18, F19)
 	WORD $0x6e623642 // cmhi v2.8h, v18.8h, v2.8h
 	WORD $0x6e633663 // cmhi v3.8h, v19.8h, v3.8h
-	FLDPQ 288(R4), (F18, F19)
+	FLDPQ 288(R3), (F18, F19)
 	WORD $0x6e643644 // cmhi v4.8h, v18.8h, v4.8h
 	WORD $0x6e653665 // cmhi v5.8h, v19.8h, v5.8h
-	FLDPQ 320(R4), (F18, F19)
+	FLDPQ 320(R3), (F18, F19)
 	WORD $0x6e663646 // cmhi v6.8h, v18.8h, v6.8h
 	WORD $0x6e673667 // cmhi v7.8h, v19.8h, v7.8h
-	FLDPQ 352(R4), (F18, F19)
+	FLDPQ 352(R3), (F18, F19)
 	WORD $0x6e683648 // cmhi v8.8h, v18.8h, v8.8h
 	WORD $0x6e693669 // cmhi v9.8h, v19.8h, v9.8h
-	FLDPQ 384(R4), (F18, F19)
+	FLDPQ 384(R3), (F18, F19)
 	WORD $0x6e6a364a // cmhi v10.8h, v18.8h, v10.8h
 	WORD $0x6e6b366b // cmhi v11.8h, v19.8h, v11.8h
-	FLDPQ 416(R4), (F18, F19)
+	FLDPQ 416(R3), (F18, F19)
 	WORD $0x6e6c364c // cmhi v12.8h, v18.8h, v12.8h
 	WORD $0x6e6d366d // cmhi v13.8h, v19.8h, v13.8h
-	FLDPQ 448(R4), (F18, F19)
+	FLDPQ 448(R3), (F18, F19)
 	WORD $0x6e6e364e // cmhi v14.8h, v18.8h, v14.8h
 	WORD $0x6e6f366f // cmhi v15.8h, v19.8h, v15.8h
-	FLDPQ 480(R4), (F18, F19)
+	FLDPQ 480(R3), (F18, F19)
 	WORD $0x6e703650 // cmhi v16.8h, v18.8h, v16.8h
 	WORD $0x6e713671 // cmhi v17.8h, v19.8h, v17.8h
 	WORD $0x4ea31c52 // orr v18.16b, v2.16b, v3.16b
@@ -3705,6 +3717,3404 @@ done29:
 	MOVD R2, left+64(FP)
 	MOVD R2, low+72(FP)
 	MOVD R2, high+80(FP)
+	RET
+
+// func lookupTeamNEON(states, sums [][]uint64, bands, groups, at, member int) (unsureAt, unsureMember int)
+TEXT ·lookupTeamNEON(SB), NOSPLIT, $0-96
+	MOVD bands+48(FP), R0
+	CMP $1, R0
+	BNE other1
+	MOVD states_base+0(FP), R1
+	MOVD sums_base+24(FP), R2
+	MOVD sums_len+32(FP), R3
+	MOVD at+64(FP), R4
+	MOVD member+72(FP), R5
+	MOVD $24, R7
+	MOVD 8(R1), R6
+	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
+	VMOVI $0, V1.B16
+	SUB $1, R4
+	SUB $1, R6
+	MUL R7, R3
+	MUL R7, R5
+	B test2
+
+sure4:
+	ADD R7, R5
+
+test2:
+	ADD $1, R4, R8
+	CMP R3, R5
+	CSEL LT, R4, R8, R4
+	CSEL LT, R5, ZR, R5
+	CMP R6, R4
+	BGE done3
+	MOVD (R2)(R5), R9
+	MOVD (R1)(R5), R8
+	ADD R4<<3, R8
+	MOVD 0(R8), R10
+	FLDPQ 0(R9), (F2, F3)
+	UBFX $0, R10, $4, R11
+	ADD $512, R9, R12
+	ADD R11<<5, R12
+	FLDPQ 0(R12), (F4, F5)
+	WORD $0x4e648442 // add v2.8h, v2.8h, v4.8h
+	WORD $0x4e658463 // add v3.8h, v3.8h, v5.8h
+	UBFX $4, R10, $4, R11
+	ADD $1024, R9, R12
+	ADD R11<<5, R12
+	FLDPQ 0(R12), (F4, F5)
+	WORD $0x4e648442 // add v2.8h, v2.8h, v4.8h
+	WORD $0x4e658463 // add v3.8h, v3.8h, v5.8h
+	UBFX $8, R10, $4, R11
+	ADD $1536, R9, R12
+	ADD R11<<5, R12
+	FLDPQ 0(R12), (F4, F5)
+	WORD $0x4e648442 // add v2.8h, v2.8h, v4.8h
+	WORD $0x4e658463 // add v3.8h, v3.8h, v5.8h
+	UBFX $12, R10, $4, R11
+	ADD $2048, R9, R12
+	ADD R11<<5, R12
+	FLDPQ 0(R12), (F4, F5)
+	WORD $0x4e648442 // add v2.8h, v2.8h, v4.8h
+	WORD $0x4e658463 // add v3.8h, v3.8h, v5.8h
+
+summed5:
+	WORD $0x4e035844 // uzp2 v4.16b, v2.16b, v3.16b
+	WORD $0x4e20a884 // cmlt v4.16b, v4.16b, #0
+	WORD $0x4e201c84 // and v4.16b, v4.16b, v0.16b
+	WORD $0x4e21bc84 // addp v4.16b, v4.16b, v1.16b
+	WORD $0x4e21bc84 // addp v4.16b, v4.16b, v1.16b
+	WORD $0x4e21bc84 // addp v4.16b, v4.16b, v1.16b
+	FMOVD F4, R10
+	MOVD.W R10, 8(R8)
+	FLDPQ 256(R9), (F4, F5)
+	WORD $0x6e623482 // cmhi v2.8h, v4.8h, v2.8h
+	WORD $0x6e6334a3 // cmhi v3.8h, v5.8h, v3.8h
+	WORD $0x4ea31c44 // orr v4.16b, v2.16b, v3.16b
+	WORD $0x6ea4a484 // umaxp v4.4s, v4.4s, v4.4s
+	FMOVD F4, R11
+	CBZ R11, sure4
+
+done3:
+	ADD $1, R4
+	UDIV R7, R5
+	MOVD R4, unsureAt+80(FP)
+	MOVD R5, unsureMember+88(FP)
+	RET
+
+other1:
+	CMP $2, R0
+	BNE other6
+	MOVD states_base+0(FP), R1
+	MOVD sums_base+24(FP), R2
+	MOVD sums_len+32(FP), R3
+	MOVD at+64(FP), R4
+	MOVD member+72(FP), R5
+	MOVD $24, R7
+	MOVD 8(R1), R6
+	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
+	VMOVI $0, V1.B16
+	SUB $1, R4
+	SUB $1, R6
+	MUL R7, R3
+	MUL R7, R5
+	B test7
+
+sure9:
+	ADD R7, R5
+
+test7:
+	ADD $1, R4, R8
+	CMP R3, R5
+	CSEL LT, R4, R8, R4
+	CSEL LT, R5, ZR, R5
+	CMP R6, R4
+	BGE done8
+	MOVD (R2)(R5), R9
+	MOVD (R1)(R5), R8
+	ADD R4<<3, R8
+	MOVD 0(R8), R10
+	VLD1 (R9), [V2.B16, V3.B16, V4.B16, V5.B16]
+	UBFX $0, R10, $4, R11
+	ADD $512, R9, R12
+	ADD R11<<6, R12
+	VLD1 (R12), [V6.B16, V7.B16, V8.B16, V9.B16]
+	WORD $0x4e668442 // add v2.8h, v2.8h, v6.8h
+	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	UBFX $4, R10, $4, R11
+	ADD $1536, R9, R12
+	ADD R11<<6, R12
+	VLD1 (R12), [V6.B16, V7.B16, V8.B16, V9.B16]
+	WORD $0x4e668442 // add v2.8h, v2.8h, v6.8h
+	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	UBFX $8, R10, $4, R11
+	ADD $2560, R9, R12
+	ADD R11<<6, R12
+	VLD1 (R12), [V6.B16, V7.B16, V8.B16, V9.B16]
+	WORD $0x4e668442 // add v2.8h, v2.8h, v6.8h
+	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	UBFX $12, R10, $4, R11
+	ADD $3584, R9, R12
+	ADD R11<<6, R12
+	VLD1 (R12), [V6.B16, V7.B16, V8.B16, V9.B16]
+	WORD $0x4e668442 // add v2.8h, v2.8h, v6.8h
+	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	UBFX $16, R10, $4, R11
+	ADD $4608, R9, R12
+	ADD R11<<6, R12
+	VLD1 (R12), [V6.B16, V7.B16, V8.B16, V9.B16]
+	WORD $0x4e668442 // add v2.8h, v2.8h, v6.8h
+	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	UBFX $20, R10, $4, R11
+	ADD $5632, R9, R12
+	ADD R11<<6, R12
+	VLD1 (R12), [V6.B16, V7.B16, V8.B16, V9.B16]
+	WORD $0x4e668442 // add v2.8h, v2.8h, v6.8h
+	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	UBFX $24, R10, $4, R11
+	ADD $6656, R9, R12
+	ADD R11<<6, R12
+	VLD1 (R12), [V6.B16, V7.B16, V8.B16, V9.B16]
+	WORD $0x4e668442 // add v2.8h, v2.8h, v6.8h
+	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+	UBFX $28, R10, $4, R11
+	ADD $7680, R9, R12
+	ADD R11<<6, R12
+	VLD1 (R12), [V6.B16, V7.B16, V8.B16, V9.B16]
+	WORD $0x4e668442 // add v2.8h, v2.8h, v6.8h
+	WORD $0x4e678463 // add v3.8h, v3.8h, v7.8h
+	WORD $0x4e688484 // add v4.8h, v4.8h, v8.8h
+	WORD $0x4e6984a5 // add v5.8h, v5.8h, v9.8h
+
+summed10:
+	WORD $0x4e035846 // uzp2 v6.16b, v2.16b, v3.16b
+	WORD $0x4e055887 // uzp2 v7.16b, v4.16b, v5.16b
+	WORD $0x4e20a8c6 // cmlt v6.16b, v6.16b, #0
+	WORD $0x4e20a8e7 // cmlt v7.16b, v7.16b, #0
+	WORD $0x4e201cc6 // and v6.16b, v6.16b, v0.16b
+	WORD $0x4e201ce7 // and v7.16b, v7.16b, v0.16b
+	WORD $0x4e27bcc6 // addp v6.16b, v6.16b, v7.16b
+	WORD $0x4e21bcc6 // addp v6.16b, v6.16b, v1.16b
+	WORD $0x4e21bcc6 // addp v6.16b, v6.16b, v1.16b
+	FMOVD F6, R10
+	MOVD.W R10, 8(R8)
+	FLDPQ 256(R9), (F6, F7)
+	WORD $0x6e6234c2 // cmhi v2.8h, v6.8h, v2.8h
+	WORD $0x6e6334e3 // cmhi v3.8h, v7.8h, v3.8h
+	FLDPQ 288(R9), (F6, F7)
+	WORD $0x6e6434c4 // cmhi v4.8h, v6.8h, v4.8h
+	WORD $0x6e6534e5 // cmhi v5.8h, v7.8h, v5.8h
+	WORD $0x4ea31c46 // orr v6.16b, v2.16b, v3.16b
+	WORD $0x4ea51c87 // orr v7.16b, v4.16b, v5.16b
+	WORD $0x4ea71cc6 // orr v6.16b, v6.16b, v7.16b
+	WORD $0x6ea6a4c6 // umaxp v6.4s, v6.4s, v6.4s
+	FMOVD F6, R11
+	CBZ R11, sure9
+
+done8:
+	ADD $1, R4
+	UDIV R7, R5
+	MOVD R4, unsureAt+80(FP)
+	MOVD R5, unsureMember+88(FP)
+	RET
+
+other6:
+	CMP $3, R0
+	BNE other11
+	MOVD states_base+0(FP), R1
+	MOVD sums_base+24(FP), R2
+	MOVD sums_len+32(FP), R3
+	MOVD at+64(FP), R4
+	MOVD member+72(FP), R5
+	MOVD $24, R7
+	MOVD 8(R1), R6
+	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
+	VMOVI $0, V1.B16
+	MOVD $1, R11
+	MOVD groups+56(FP), R12
+	LSL R12, R11
+	SUB $1, R4
+	SUB $1, R6
+	MUL R7, R3
+	MUL R7, R5
+	B test12
+
+sure14:
+	ADD R7, R5
+
+test12:
+	ADD $1, R4, R8
+	CMP R3, R5
+	CSEL LT, R4, R8, R4
+	CSEL LT, R5, ZR, R5
+	CMP R6, R4
+	BGE done13
+	MOVD (R2)(R5), R9
+	MOVD (R1)(R5), R8
+	ADD R4<<3, R8
+	MOVD 0(R8), R10
+	VLD1 (R9), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R9), (F6, F7)
+	UBFX $0, R10, $4, R12
+	ADD $512, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $12800, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	UBFX $4, R10, $4, R12
+	ADD $1536, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $13312, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	UBFX $8, R10, $4, R12
+	ADD $2560, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $13824, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	UBFX $12, R10, $4, R12
+	ADD $3584, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $14336, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	UBFX $16, R10, $4, R12
+	ADD $4608, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $14848, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	UBFX $20, R10, $4, R12
+	ADD $5632, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $15360, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	UBFX $24, R10, $4, R12
+	ADD $6656, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $15872, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	UBFX $28, R10, $4, R12
+	ADD $7680, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $16384, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	UBFX $32, R10, $4, R12
+	ADD $8704, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $16896, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	TBNZ $9, R11, summed15
+	UBFX $36, R10, $4, R12
+	ADD $9728, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $17408, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	TBNZ $10, R11, summed15
+	UBFX $40, R10, $4, R12
+	ADD $10752, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $17920, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+	TBNZ $11, R11, summed15
+	UBFX $44, R10, $4, R12
+	ADD $11776, R9, R13
+	ADD R12<<6, R13
+	VLD1 (R13), [V8.B16, V9.B16, V10.B16, V11.B16]
+	WORD $0x4e688442 // add v2.8h, v2.8h, v8.8h
+	WORD $0x4e698463 // add v3.8h, v3.8h, v9.8h
+	WORD $0x4e6a8484 // add v4.8h, v4.8h, v10.8h
+	WORD $0x4e6b84a5 // add v5.8h, v5.8h, v11.8h
+	ADD $18432, R9, R13
+	ADD R12<<5, R13
+	FLDPQ 0(R13), (F8, F9)
+	WORD $0x4e6884c6 // add v6.8h, v6.8h, v8.8h
+	WORD $0x4e6984e7 // add v7.8h, v7.8h, v9.8h
+
+summed15:
+	WORD $0x4e035848 // uzp2 v8.16b, v2.16b, v3.16b
+	WORD $0x4e055889 // uzp2 v9.16b, v4.16b, v5.16b
+	WORD $0x4e0758ca // uzp2 v10.16b, v6.16b, v7.16b
+	WORD $0x4e20a908 // cmlt v8.16b, v8.16b, #0
+	WORD $0x4e20a929 // cmlt v9.16b, v9.16b, #0
+	WORD $0x4e20a94a // cmlt v10.16b, v10.16b, #0
+	WORD $0x4e201d08 // and v8.16b, v8.16b, v0.16b
+	WORD $0x4e201d29 // and v9.16b, v9.16b, v0.16b
+	WORD $0x4e201d4a // and v10.16b, v10.16b, v0.16b
+	WORD $0x4e29bd08 // addp v8.16b, v8.16b, v9.16b
+	WORD $0x4e21bd49 // addp v9.16b, v10.16b, v1.16b
+	WORD $0x4e29bd08 // addp v8.16b, v8.16b, v9.16b
+	WORD $0x4e21bd08 // addp v8.16b, v8.16b, v1.16b
+	FMOVD F8, R10
+	MOVD.W R10, 8(R8)
+	FLDPQ 256(R9), (F8, F9)
+	WORD $0x6e623502 // cmhi v2.8h, v8.8h, v2.8h
+	WORD $0x6e633523 // cmhi v3.8h, v9.8h, v3.8h
+	FLDPQ 288(R9), (F8, F9)
+	WORD $0x6e643504 // cmhi v4.8h, v8.8h, v4.8h
+	WORD $0x6e653525 // cmhi v5.8h, v9.8h, v5.8h
+	FLDPQ 320(R9), (F8, F9)
+	WORD $0x6e663506 // cmhi v6.8h, v8.8h, v6.8h
+	WORD $0x6e673527 // cmhi v7.8h, v9.8h, v7.8h
+	WORD $0x4ea31c48 // orr v8.16b, v2.16b, v3.16b
+	WORD $0x4ea51c89 // orr v9.16b, v4.16b, v5.16b
+	WORD $0x4ea71cca // orr v10.16b, v6.16b, v7.16b
+	WORD $0x4eaa1d08 // orr v8.16b, v8.16b, v10.16b
+	WORD $0x4ea91d08 // orr v8.16b, v8.16b, v9.16b
+	WORD $0x6ea8a508 // umaxp v8.4s, v8.4s, v8.4s
+	FMOVD F8, R12
+	CBZ R12, sure14
+
+done13:
+	ADD $1, R4
+	UDIV R7, R5
+	MOVD R4, unsureAt+80(FP)
+	MOVD R5, unsureMember+88(FP)
+	RET
+
+other11:
+	CMP $4, R0
+	BNE other16
+	MOVD states_base+0(FP), R1
+	MOVD sums_base+24(FP), R2
+	MOVD sums_len+32(FP), R3
+	MOVD at+64(FP), R4
+	MOVD member+72(FP), R5
+	MOVD $24, R7
+	MOVD 8(R1), R6
+	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
+	VMOVI $0, V1.B16
+	MOVD $1, R11
+	MOVD groups+56(FP), R12
+	LSL R12, R11
+	MOVD $16384, R12
+	SUB $1, R4
+	SUB $1, R6
+	MUL R7, R3
+	MUL R7, R5
+	B test17
+
+sure19:
+	ADD R7, R5
+
+test17:
+	ADD $1, R4, R8
+	CMP R3, R5
+	CSEL LT, R4, R8, R4
+	CSEL LT, R5, ZR, R5
+	CMP R6, R4
+	BGE done18
+	MOVD (R2)(R5), R9
+	MOVD (R1)(R5), R8
+	ADD R4<<3, R8
+	MOVD 0(R8), R10
+	VLD1 (R9), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R9), (F6, F7)
+	FLDPQ 96(R9), (F8, F9)
+	UBFX $0, R10, $4, R13
+	ADD $512, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $4, R10, $4, R13
+	ADD $1536, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $8, R10, $4, R13
+	ADD $2560, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $12, R10, $4, R13
+	ADD $3584, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $16, R10, $4, R13
+	ADD $4608, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $20, R10, $4, R13
+	ADD $5632, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $24, R10, $4, R13
+	ADD $6656, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $28, R10, $4, R13
+	ADD $7680, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $32, R10, $4, R13
+	ADD $8704, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $36, R10, $4, R13
+	ADD $9728, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $40, R10, $4, R13
+	ADD $10752, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $44, R10, $4, R13
+	ADD $11776, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	UBFX $48, R10, $4, R13
+	ADD $12800, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	TBNZ $13, R11, summed20
+	UBFX $52, R10, $4, R13
+	ADD $13824, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	TBNZ $14, R11, summed20
+	UBFX $56, R10, $4, R13
+	ADD $14848, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+	TBNZ $15, R11, summed20
+	UBFX $60, R10, $4, R13
+	ADD $15872, R9, R14
+	ADD R13<<6, R14
+	VLD1.P (R14)(R12), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a8442 // add v2.8h, v2.8h, v10.8h
+	WORD $0x4e6b8463 // add v3.8h, v3.8h, v11.8h
+	WORD $0x4e6c8484 // add v4.8h, v4.8h, v12.8h
+	WORD $0x4e6d84a5 // add v5.8h, v5.8h, v13.8h
+	VLD1 (R14), [V10.B16, V11.B16, V12.B16, V13.B16]
+	WORD $0x4e6a84c6 // add v6.8h, v6.8h, v10.8h
+	WORD $0x4e6b84e7 // add v7.8h, v7.8h, v11.8h
+	WORD $0x4e6c8508 // add v8.8h, v8.8h, v12.8h
+	WORD $0x4e6d8529 // add v9.8h, v9.8h, v13.8h
+
+summed20:
+	WORD $0x4e03584a // uzp2 v10.16b, v2.16b, v3.16b
+	WORD $0x4e05588b // uzp2 v11.16b, v4.16b, v5.16b
+	WORD $0x4e0758cc // uzp2 v12.16b, v6.16b, v7.16b
+	WORD $0x4e09590d // uzp2 v13.16b, v8.16b, v9.16b
+	WORD $0x4e20a94a // cmlt v10.16b, v10.16b, #0
+	WORD $0x4e20a96b // cmlt v11.16b, v11.16b, #0
+	WORD $0x4e20a98c // cmlt v12.16b, v12.16b, #0
+	WORD $0x4e20a9ad // cmlt v13.16b, v13.16b, #0
+	WORD $0x4e201d4a // and v10.16b, v10.16b, v0.16b
+	WORD $0x4e201d6b // and v11.16b, v11.16b, v0.16b
+	WORD $0x4e201d8c // and v12.16b, v12.16b, v0.16b
+	WORD $0x4e201dad // and v13.16b, v13.16b, v0.16b
+	WORD $0x4e2bbd4a // addp v10.16b, v10.16b, v11.16b
+	WORD $0x4e2dbd8b // addp v11.16b, v12.16b, v13.16b
+	WORD $0x4e2bbd4a // addp v10.16b, v10.16b, v11.16b
+	WORD $0x4e21bd4a // addp v10.16b, v10.16b, v1.16b
+	FMOVD F10, R10
+	MOVD.W R10, 8(R8)
+	FLDPQ 256(R9), (F10, F11)
+	WORD $0x6e623542 // cmhi v2.8h, v10.8h, v2.8h
+	WORD $0x6e633563 // cmhi v3.8h, v11.8h, v3.8h
+	FLDPQ 288(R9), (F10, F11)
+	WORD $0x6e643544 // cmhi v4.8h, v10.8h, v4.8h
+	WORD $0x6e653565 // cmhi v5.8h, v11.8h, v5.8h
+	FLDPQ 320(R9), (F10, F11)
+	WORD $0x6e663546 // cmhi v6.8h, v10.8h, v6.8h
+	WORD $0x6e673567 // cmhi v7.8h, v11.8h, v7.8h
+	FLDPQ 352(R9), (F10, F11)
+	WORD $0x6e683548 // cmhi v8.8h, v10.8h, v8.8h
+	WORD $0x6e693569 // cmhi v9.8h, v11.8h, v9.8h
+	WORD $0x4ea31c4a // orr v10.16b, v2.16b, v3.16b
+	WORD $0x4ea51c8b // orr v11.16b, v4.16b, v5.16b
+	WORD $0x4ea71ccc // orr v12.16b, v6.16b, v7.16b
+	WORD $0x4ea91d0d // orr v13.16b, v8.16b, v9.16b
+	WORD $0x4eac1d4a // orr v10.16b, v10.16b, v12.16b
+	WORD $0x4ead1d6b // orr v11.16b, v11.16b, v13.16b
+	WORD $0x4eab1d4a // orr v10.16b, v10.16b, v11.16b
+	WORD $0x6eaaa54a // umaxp v10.4s, v10.4s, v10.4s
+	FMOVD F10, R13
+	CBZ R13, sure19
+
+done18:
+	ADD $1, R4
+	UDIV R7, R5
+	MOVD R4, unsureAt+80(FP)
+	MOVD R5, unsureMember+88(FP)
+	RET
+
+other16:
+	CMP $5, R0
+	BNE other21
+	MOVD states_base+0(FP), R1
+	MOVD sums_base+24(FP), R2
+	MOVD sums_len+32(FP), R3
+	MOVD at+64(FP), R4
+	MOVD member+72(FP), R5
+	MOVD $24, R7
+	MOVD 8(R1), R6
+	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
+	VMOVI $0, V1.B16
+	MOVD $1, R12
+	MOVD groups+56(FP), R13
+	LSL R13, R12
+	MOVD $20480, R13
+	SUB $2, R4
+	SUB $2, R6
+	MUL R7, R3
+	MUL R7, R5
+	B test22
+
+sure24:
+	ADD R7, R5
+
+test22:
+	ADD $2, R4, R8
+	CMP R3, R5
+	CSEL LT, R4, R8, R4
+	CSEL LT, R5, ZR, R5
+	CMP R6, R4
+	BGE done23
+	MOVD (R2)(R5), R9
+	MOVD (R1)(R5), R8
+	ADD R4<<3, R8
+	MOVD 0(R8), R10
+	MOVD 8(R8), R11
+	VLD1 (R9), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R9), (F6, F7)
+	FLDPQ 96(R9), (F8, F9)
+	FLDPQ 128(R9), (F10, F11)
+	UBFX $0, R10, $4, R14
+	ADD $512, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $41472, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $4, R10, $4, R14
+	ADD $1536, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $41984, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $8, R10, $4, R14
+	ADD $2560, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $42496, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $12, R10, $4, R14
+	ADD $3584, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $43008, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $16, R10, $4, R14
+	ADD $4608, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $43520, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $20, R10, $4, R14
+	ADD $5632, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $44032, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $24, R10, $4, R14
+	ADD $6656, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $44544, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $28, R10, $4, R14
+	ADD $7680, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $45056, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $32, R10, $4, R14
+	ADD $8704, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $45568, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $36, R10, $4, R14
+	ADD $9728, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $46080, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $40, R10, $4, R14
+	ADD $10752, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $46592, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $44, R10, $4, R14
+	ADD $11776, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $47104, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $48, R10, $4, R14
+	ADD $12800, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $47616, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $52, R10, $4, R14
+	ADD $13824, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $48128, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $56, R10, $4, R14
+	ADD $14848, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $48640, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $60, R10, $4, R14
+	ADD $15872, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $49152, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	UBFX $0, R11, $4, R14
+	ADD $16896, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $49664, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	TBNZ $17, R12, summed25
+	UBFX $4, R11, $4, R14
+	ADD $17920, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $50176, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	TBNZ $18, R12, summed25
+	UBFX $8, R11, $4, R14
+	ADD $18944, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $50688, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+	TBNZ $19, R12, summed25
+	UBFX $12, R11, $4, R14
+	ADD $19968, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c8442 // add v2.8h, v2.8h, v12.8h
+	WORD $0x4e6d8463 // add v3.8h, v3.8h, v13.8h
+	WORD $0x4e6e8484 // add v4.8h, v4.8h, v14.8h
+	WORD $0x4e6f84a5 // add v5.8h, v5.8h, v15.8h
+	VLD1 (R15), [V12.B16, V13.B16, V14.B16, V15.B16]
+	WORD $0x4e6c84c6 // add v6.8h, v6.8h, v12.8h
+	WORD $0x4e6d84e7 // add v7.8h, v7.8h, v13.8h
+	WORD $0x4e6e8508 // add v8.8h, v8.8h, v14.8h
+	WORD $0x4e6f8529 // add v9.8h, v9.8h, v15.8h
+	ADD $51200, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F12, F13)
+	WORD $0x4e6c854a // add v10.8h, v10.8h, v12.8h
+	WORD $0x4e6d856b // add v11.8h, v11.8h, v13.8h
+
+summed25:
+	WORD $0x4e03584c // uzp2 v12.16b, v2.16b, v3.16b
+	WORD $0x4e05588d // uzp2 v13.16b, v4.16b, v5.16b
+	WORD $0x4e0758ce // uzp2 v14.16b, v6.16b, v7.16b
+	WORD $0x4e09590f // uzp2 v15.16b, v8.16b, v9.16b
+	WORD $0x4e0b5950 // uzp2 v16.16b, v10.16b, v11.16b
+	WORD $0x4e20a98c // cmlt v12.16b, v12.16b, #0
+	WORD $0x4e20a9ad // cmlt v13.16b, v13.16b, #0
+	WORD $0x4e20a9ce // cmlt v14.16b, v14.16b, #0
+	WORD $0x4e20a9ef // cmlt v15.16b, v15.16b, #0
+	WORD $0x4e20aa10 // cmlt v16.16b, v16.16b, #0
+	WORD $0x4e201d8c // and v12.16b, v12.16b, v0.16b
+	WORD $0x4e201dad // and v13.16b, v13.16b, v0.16b
+	WORD $0x4e201dce // and v14.16b, v14.16b, v0.16b
+	WORD $0x4e201def // and v15.16b, v15.16b, v0.16b
+	WORD $0x4e201e10 // and v16.16b, v16.16b, v0.16b
+	WORD $0x4e2dbd8c // addp v12.16b, v12.16b, v13.16b
+	WORD $0x4e2fbdcd // addp v13.16b, v14.16b, v15.16b
+	WORD $0x4e21be0e // addp v14.16b, v16.16b, v1.16b
+	WORD $0x4e2dbd8c // addp v12.16b, v12.16b, v13.16b
+	WORD $0x4e21bdcd // addp v13.16b, v14.16b, v1.16b
+	WORD $0x4e2dbd8c // addp v12.16b, v12.16b, v13.16b
+	FMOVD F12, R10
+	VMOV V12.D[1], R11
+	STP.W (R10, R11), 16(R8)
+	FLDPQ 256(R9), (F12, F13)
+	WORD $0x6e623582 // cmhi v2.8h, v12.8h, v2.8h
+	WORD $0x6e6335a3 // cmhi v3.8h, v13.8h, v3.8h
+	FLDPQ 288(R9), (F12, F13)
+	WORD $0x6e643584 // cmhi v4.8h, v12.8h, v4.8h
+	WORD $0x6e6535a5 // cmhi v5.8h, v13.8h, v5.8h
+	FLDPQ 320(R9), (F12, F13)
+	WORD $0x6e663586 // cmhi v6.8h, v12.8h, v6.8h
+	WORD $0x6e6735a7 // cmhi v7.8h, v13.8h, v7.8h
+	FLDPQ 352(R9), (F12, F13)
+	WORD $0x6e683588 // cmhi v8.8h, v12.8h, v8.8h
+	WORD $0x6e6935a9 // cmhi v9.8h, v13.8h, v9.8h
+	FLDPQ 384(R9), (F12, F13)
+	WORD $0x6e6a358a // cmhi v10.8h, v12.8h, v10.8h
+	WORD $0x6e6b35ab // cmhi v11.8h, v13.8h, v11.8h
+	WORD $0x4ea31c4c // orr v12.16b, v2.16b, v3.16b
+	WORD $0x4ea51c8d // orr v13.16b, v4.16b, v5.16b
+	WORD $0x4ea71cce // orr v14.16b, v6.16b, v7.16b
+	WORD $0x4ea91d0f // orr v15.16b, v8.16b, v9.16b
+	WORD $0x4eab1d50 // orr v16.16b, v10.16b, v11.16b
+	WORD $0x4eaf1d8c // orr v12.16b, v12.16b, v15.16b
+	WORD $0x4eb01dad // orr v13.16b, v13.16b, v16.16b
+	WORD $0x4eae1d8c // orr v12.16b, v12.16b, v14.16b
+	WORD $0x4ead1d8c // orr v12.16b, v12.16b, v13.16b
+	WORD $0x6eaca58c // umaxp v12.4s, v12.4s, v12.4s
+	FMOVD F12, R14
+	CBZ R14, sure24
+
+done23:
+	ADD $2, R4
+	UDIV R7, R5
+	MOVD R4, unsureAt+80(FP)
+	MOVD R5, unsureMember+88(FP)
+	RET
+
+other21:
+	CMP $6, R0
+	BNE other26
+	MOVD states_base+0(FP), R1
+	MOVD sums_base+24(FP), R2
+	MOVD sums_len+32(FP), R3
+	MOVD at+64(FP), R4
+	MOVD member+72(FP), R5
+	MOVD $24, R7
+	MOVD 8(R1), R6
+	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
+	VMOVI $0, V1.B16
+	MOVD $1, R12
+	MOVD groups+56(FP), R13
+	LSL R13, R12
+	MOVD $24576, R13
+	SUB $2, R4
+	SUB $2, R6
+	MUL R7, R3
+	MUL R7, R5
+	B test27
+
+sure29:
+	ADD R7, R5
+
+test27:
+	ADD $2, R4, R8
+	CMP R3, R5
+	CSEL LT, R4, R8, R4
+	CSEL LT, R5, ZR, R5
+	CMP R6, R4
+	BGE done28
+	MOVD (R2)(R5), R9
+	MOVD (R1)(R5), R8
+	ADD R4<<3, R8
+	MOVD 0(R8), R10
+	MOVD 8(R8), R11
+	VLD1 (R9), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R9), (F6, F7)
+	FLDPQ 96(R9), (F8, F9)
+	FLDPQ 128(R9), (F10, F11)
+	FLDPQ 160(R9), (F12, F13)
+	UBFX $0, R10, $4, R14
+	ADD $512, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $4, R10, $4, R14
+	ADD $1536, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $8, R10, $4, R14
+	ADD $2560, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $12, R10, $4, R14
+	ADD $3584, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $16, R10, $4, R14
+	ADD $4608, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $20, R10, $4, R14
+	ADD $5632, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $24, R10, $4, R14
+	ADD $6656, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $28, R10, $4, R14
+	ADD $7680, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $32, R10, $4, R14
+	ADD $8704, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $36, R10, $4, R14
+	ADD $9728, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $40, R10, $4, R14
+	ADD $10752, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $44, R10, $4, R14
+	ADD $11776, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $48, R10, $4, R14
+	ADD $12800, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $52, R10, $4, R14
+	ADD $13824, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $56, R10, $4, R14
+	ADD $14848, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $60, R10, $4, R14
+	ADD $15872, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $0, R11, $4, R14
+	ADD $16896, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $4, R11, $4, R14
+	ADD $17920, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $8, R11, $4, R14
+	ADD $18944, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $12, R11, $4, R14
+	ADD $19968, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	UBFX $16, R11, $4, R14
+	ADD $20992, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	TBNZ $21, R12, summed30
+	UBFX $20, R11, $4, R14
+	ADD $22016, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	TBNZ $22, R12, summed30
+	UBFX $24, R11, $4, R14
+	ADD $23040, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+	TBNZ $23, R12, summed30
+	UBFX $28, R11, $4, R14
+	ADD $24064, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e8442 // add v2.8h, v2.8h, v14.8h
+	WORD $0x4e6f8463 // add v3.8h, v3.8h, v15.8h
+	WORD $0x4e708484 // add v4.8h, v4.8h, v16.8h
+	WORD $0x4e7184a5 // add v5.8h, v5.8h, v17.8h
+	VLD1.P (R15)(R13), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e84c6 // add v6.8h, v6.8h, v14.8h
+	WORD $0x4e6f84e7 // add v7.8h, v7.8h, v15.8h
+	WORD $0x4e708508 // add v8.8h, v8.8h, v16.8h
+	WORD $0x4e718529 // add v9.8h, v9.8h, v17.8h
+	VLD1 (R15), [V14.B16, V15.B16, V16.B16, V17.B16]
+	WORD $0x4e6e854a // add v10.8h, v10.8h, v14.8h
+	WORD $0x4e6f856b // add v11.8h, v11.8h, v15.8h
+	WORD $0x4e70858c // add v12.8h, v12.8h, v16.8h
+	WORD $0x4e7185ad // add v13.8h, v13.8h, v17.8h
+
+summed30:
+	WORD $0x4e03584e // uzp2 v14.16b, v2.16b, v3.16b
+	WORD $0x4e05588f // uzp2 v15.16b, v4.16b, v5.16b
+	WORD $0x4e0758d0 // uzp2 v16.16b, v6.16b, v7.16b
+	WORD $0x4e095911 // uzp2 v17.16b, v8.16b, v9.16b
+	WORD $0x4e0b5952 // uzp2 v18.16b, v10.16b, v11.16b
+	WORD $0x4e0d5993 // uzp2 v19.16b, v12.16b, v13.16b
+	WORD $0x4e20a9ce // cmlt v14.16b, v14.16b, #0
+	WORD $0x4e20a9ef // cmlt v15.16b, v15.16b, #0
+	WORD $0x4e20aa10 // cmlt v16.16b, v16.16b, #0
+	WORD $0x4e20aa31 // cmlt v17.16b, v17.16b, #0
+	WORD $0x4e20aa52 // cmlt v18.16b, v18.16b, #0
+	WORD $0x4e20aa73 // cmlt v19.16b, v19.16b, #0
+	WORD $0x4e201dce // and v14.16b, v14.16b, v0.16b
+	WORD $0x4e201def // and v15.16b, v15.16b, v0.16b
+	WORD $0x4e201e10 // and v16.16b, v16.16b, v0.16b
+	WORD $0x4e201e31 // and v17.16b, v17.16b, v0.16b
+	WORD $0x4e201e52 // and v18.16b, v18.16b, v0.16b
+	WORD $0x4e201e73 // and v19.16b, v19.16b, v0.16b
+	WORD $0x4e2fbdce // addp v14.16b, v14.16b, v15.16b
+	WORD $0x4e31be0f // addp v15.16b, v16.16b, v17.16b
+	WORD $0x4e33be50 // addp v16.16b, v18.16b, v19.16b
+	WORD $0x4e2fbdce // addp v14.16b, v14.16b, v15.16b
+	WORD $0x4e21be0f // addp v15.16b, v16.16b, v1.16b
+	WORD $0x4e2fbdce // addp v14.16b, v14.16b, v15.16b
+	FMOVD F14, R10
+	VMOV V14.D[1], R11
+	STP.W (R10, R11), 16(R8)
+	FLDPQ 256(R9), (F14, F15)
+	WORD $0x6e6235c2 // cmhi v2.8h, v14.8h, v2.8h
+	WORD $0x6e6335e3 // cmhi v3.8h, v15.8h, v3.8h
+	FLDPQ 288(R9), (F14, F15)
+	WORD $0x6e6435c4 // cmhi v4.8h, v14.8h, v4.8h
+	WORD $0x6e6535e5 // cmhi v5.8h, v15.8h, v5.8h
+	FLDPQ 320(R9), (F14, F15)
+	WORD $0x6e6635c6 // cmhi v6.8h, v14.8h, v6.8h
+	WORD $0x6e6735e7 // cmhi v7.8h, v15.8h, v7.8h
+	FLDPQ 352(R9), (F14, F15)
+	WORD $0x6e6835c8 // cmhi v8.8h, v14.8h, v8.8h
+	WORD $0x6e6935e9 // cmhi v9.8h, v15.8h, v9.8h
+	FLDPQ 384(R9), (F14, F15)
+	WORD $0x6e6a35ca // cmhi v10.8h, v14.8h, v10.8h
+	WORD $0x6e6b35eb // cmhi v11.8h, v15.8h, v11.8h
+	FLDPQ 416(R9), (F14, F15)
+	WORD $0x6e6c35cc // cmhi v12.8h, v14.8h, v12.8h
+	WORD $0x6e6d35ed // cmhi v13.8h, v15.8h, v13.8h
+	WORD $0x4ea31c4e // orr v14.16b, v2.16b, v3.16b
+	WORD $0x4ea51c8f // orr v15.16b, v4.16b, v5.16b
+	WORD $0x4ea71cd0 // orr v16.16b, v6.16b, v7.16b
+	WORD $0x4ea91d11 // orr v17.16b, v8.16b, v9.16b
+	WORD $0x4eab1d52 // orr v18.16b, v10.16b, v11.16b
+	WORD $0x4ead1d93 // orr v19.16b, v12.16b, v13.16b
+	WORD $0x4eb11dce // orr v14.16b, v14.16b, v17.16b
+	WORD $0x4eb21def // orr v15.16b, v15.16b, v18.16b
+	WORD $0x4eb31e10 // orr v16.16b, v16.16b, v19.16b
+	WORD $0x4eb01dce // orr v14.16b, v14.16b, v16.16b
+	WORD $0x4eaf1dce // orr v14.16b, v14.16b, v15.16b
+	WORD $0x6eaea5ce // umaxp v14.4s, v14.4s, v14.4s
+	FMOVD F14, R14
+	CBZ R14, sure29
+
+done28:
+	ADD $2, R4
+	UDIV R7, R5
+	MOVD R4, unsureAt+80(FP)
+	MOVD R5, unsureMember+88(FP)
+	RET
+
+other26:
+	CMP $7, R0
+	BNE other31
+	MOVD states_base+0(FP), R1
+	MOVD sums_base+24(FP), R2
+	MOVD sums_len+32(FP), R3
+	MOVD at+64(FP), R4
+	MOVD member+72(FP), R5
+	MOVD $24, R7
+	MOVD 8(R1), R6
+	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
+	VMOVI $0, V1.B16
+	MOVD $1, R12
+	MOVD groups+56(FP), R13
+	LSL R13, R12
+	MOVD $28672, R13
+	SUB $2, R4
+	SUB $2, R6
+	MUL R7, R3
+	MUL R7, R5
+	B test32
+
+sure34:
+	ADD R7, R5
+
+test32:
+	ADD $2, R4, R8
+	CMP R3, R5
+	CSEL LT, R4, R8, R4
+	CSEL LT, R5, ZR, R5
+	CMP R6, R4
+	BGE done33
+	MOVD (R2)(R5), R9
+	MOVD (R1)(R5), R8
+	ADD R4<<3, R8
+	MOVD 0(R8), R10
+	MOVD 8(R8), R11
+	VLD1 (R9), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R9), (F6, F7)
+	FLDPQ 96(R9), (F8, F9)
+	FLDPQ 128(R9), (F10, F11)
+	FLDPQ 160(R9), (F12, F13)
+	FLDPQ 192(R9), (F14, F15)
+	UBFX $0, R10, $4, R14
+	ADD $512, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $86528, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $4, R10, $4, R14
+	ADD $1536, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $87040, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $8, R10, $4, R14
+	ADD $2560, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $87552, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $12, R10, $4, R14
+	ADD $3584, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $88064, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $16, R10, $4, R14
+	ADD $4608, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $88576, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $20, R10, $4, R14
+	ADD $5632, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $89088, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $24, R10, $4, R14
+	ADD $6656, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $89600, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $28, R10, $4, R14
+	ADD $7680, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $90112, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $32, R10, $4, R14
+	ADD $8704, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $90624, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $36, R10, $4, R14
+	ADD $9728, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $91136, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $40, R10, $4, R14
+	ADD $10752, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $91648, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $44, R10, $4, R14
+	ADD $11776, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $92160, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $48, R10, $4, R14
+	ADD $12800, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $92672, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $52, R10, $4, R14
+	ADD $13824, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $93184, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $56, R10, $4, R14
+	ADD $14848, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $93696, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $60, R10, $4, R14
+	ADD $15872, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $94208, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $0, R11, $4, R14
+	ADD $16896, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $94720, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $4, R11, $4, R14
+	ADD $17920, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $95232, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $8, R11, $4, R14
+	ADD $18944, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $95744, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $12, R11, $4, R14
+	ADD $19968, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $96256, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $16, R11, $4, R14
+	ADD $20992, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $96768, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $20, R11, $4, R14
+	ADD $22016, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $97280, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $24, R11, $4, R14
+	ADD $23040, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $97792, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $28, R11, $4, R14
+	ADD $24064, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $98304, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	UBFX $32, R11, $4, R14
+	ADD $25088, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $98816, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	TBNZ $25, R12, summed35
+	UBFX $36, R11, $4, R14
+	ADD $26112, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $99328, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	TBNZ $26, R12, summed35
+	UBFX $40, R11, $4, R14
+	ADD $27136, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $99840, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+	TBNZ $27, R12, summed35
+	UBFX $44, R11, $4, R14
+	ADD $28160, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e708442 // add v2.8h, v2.8h, v16.8h
+	WORD $0x4e718463 // add v3.8h, v3.8h, v17.8h
+	WORD $0x4e728484 // add v4.8h, v4.8h, v18.8h
+	WORD $0x4e7384a5 // add v5.8h, v5.8h, v19.8h
+	VLD1.P (R15)(R13), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e7084c6 // add v6.8h, v6.8h, v16.8h
+	WORD $0x4e7184e7 // add v7.8h, v7.8h, v17.8h
+	WORD $0x4e728508 // add v8.8h, v8.8h, v18.8h
+	WORD $0x4e738529 // add v9.8h, v9.8h, v19.8h
+	VLD1 (R15), [V16.B16, V17.B16, V18.B16, V19.B16]
+	WORD $0x4e70854a // add v10.8h, v10.8h, v16.8h
+	WORD $0x4e71856b // add v11.8h, v11.8h, v17.8h
+	WORD $0x4e72858c // add v12.8h, v12.8h, v18.8h
+	WORD $0x4e7385ad // add v13.8h, v13.8h, v19.8h
+	ADD $100352, R9, R15
+	ADD R14<<5, R15
+	FLDPQ 0(R15), (F16, F17)
+	WORD $0x4e7085ce // add v14.8h, v14.8h, v16.8h
+	WORD $0x4e7185ef // add v15.8h, v15.8h, v17.8h
+
+summed35:
+	WORD $0x4e035850 // uzp2 v16.16b, v2.16b, v3.16b
+	WORD $0x4e055891 // uzp2 v17.16b, v4.16b, v5.16b
+	WORD $0x4e0758d2 // uzp2 v18.16b, v6.16b, v7.16b
+	WORD $0x4e095913 // uzp2 v19.16b, v8.16b, v9.16b
+	WORD $0x4e0b5954 // uzp2 v20.16b, v10.16b, v11.16b
+	WORD $0x4e0d5995 // uzp2 v21.16b, v12.16b, v13.16b
+	WORD $0x4e0f59d6 // uzp2 v22.16b, v14.16b, v15.16b
+	WORD $0x4e20aa10 // cmlt v16.16b, v16.16b, #0
+	WORD $0x4e20aa31 // cmlt v17.16b, v17.16b, #0
+	WORD $0x4e20aa52 // cmlt v18.16b, v18.16b, #0
+	WORD $0x4e20aa73 // cmlt v19.16b, v19.16b, #0
+	WORD $0x4e20aa94 // cmlt v20.16b, v20.16b, #0
+	WORD $0x4e20aab5 // cmlt v21.16b, v21.16b, #0
+	WORD $0x4e20aad6 // cmlt v22.16b, v22.16b, #0
+	WORD $0x4e201e10 // and v16.16b, v16.16b, v0.16b
+	WORD $0x4e201e31 // and v17.16b, v17.16b, v0.16b
+	WORD $0x4e201e52 // and v18.16b, v18.16b, v0.16b
+	WORD $0x4e201e73 // and v19.16b, v19.16b, v0.16b
+	WORD $0x4e201e94 // and v20.16b, v20.16b, v0.16b
+	WORD $0x4e201eb5 // and v21.16b, v21.16b, v0.16b
+	WORD $0x4e201ed6 // and v22.16b, v22.16b, v0.16b
+	WORD $0x4e31be10 // addp v16.16b, v16.16b, v17.16b
+	WORD $0x4e33be51 // addp v17.16b, v18.16b, v19.16b
+	WORD $0x4e35be92 // addp v18.16b, v20.16b, v21.16b
+	WORD $0x4e21bed3 // addp v19.16b, v22.16b, v1.16b
+	WORD $0x4e31be10 // addp v16.16b, v16.16b, v17.16b
+	WORD $0x4e33be51 // addp v17.16b, v18.16b, v19.16b
+	WORD $0x4e31be10 // addp v16.16b, v16.16b, v17.16b
+	FMOVD F16, R10
+	VMOV V16.D[1], R11
+	STP.W (R10, R11), 16(R8)
+	FLDPQ 256(R9), (F16, F17)
+	WORD $0x6e623602 // cmhi v2.8h, v16.8h, v2.8h
+	WORD $0x6e633623 // cmhi v3.8h, v17.8h, v3.8h
+	FLDPQ 288(R9), (F16, F17)
+	WORD $0x6e643604 // cmhi v4.8h, v16.8h, v4.8h
+	WORD $0x6e653625 // cmhi v5.8h, v17.8h, v5.8h
+	FLDPQ 320(R9), (F16, F17)
+	WORD $0x6e663606 // cmhi v6.8h, v16.8h, v6.8h
+	WORD $0x6e673627 // cmhi v7.8h, v17.8h, v7.8h
+	FLDPQ 352(R9), (F16, F17)
+	WORD $0x6e683608 // cmhi v8.8h, v16.8h, v8.8h
+	WORD $0x6e693629 // cmhi v9.8h, v17.8h, v9.8h
+	FLDPQ 384(R9), (F16, F17)
+	WORD $0x6e6a360a // cmhi v10.8h, v16.8h, v10.8h
+	WORD $0x6e6b362b // cmhi v11.8h, v17.8h, v11.8h
+	FLDPQ 416(R9), (F16, F17)
+	WORD $0x6e6c360c // cmhi v12.8h, v16.8h, v12.8h
+	WORD $0x6e6d362d // cmhi v13.8h, v17.8h, v13.8h
+	FLDPQ 448(R9), (F16, F17)
+	WORD $0x6e6e360e // cmhi v14.8h, v16.8h, v14.8h
+	WORD $0x6e6f362f // cmhi v15.8h, v17.8h, v15.8h
+	WORD $0x4ea31c50 // orr v16.16b, v2.16b, v3.16b
+	WORD $0x4ea51c91 // orr v17.16b, v4.16b, v5.16b
+	WORD $0x4ea71cd2 // orr v18.16b, v6.16b, v7.16b
+	WORD $0x4ea91d13 // orr v19.16b, v8.16b, v9.16b
+	WORD $0x4eab1d54 // orr v20.16b, v10.16b, v11.16b
+	WORD $0x4ead1d95 // orr v21.16b, v12.16b, v13.16b
+	WORD $0x4eaf1dd6 // orr v22.16b, v14.16b, v15.16b
+	WORD $0x4eb41e10 // orr v16.16b, v16.16b, v20.16b
+	WORD $0x4eb51e31 // orr v17.16b, v17.16b, v21.16b
+	WORD $0x4eb61e52 // orr v18.16b, v18.16b, v22.16b
+	WORD $0x4eb21e10 // orr v16.16b, v16.16b, v18.16b
+	WORD $0x4eb31e31 // orr v17.16b, v17.16b, v19.16b
+	WORD $0x4eb11e10 // orr v16.16b, v16.16b, v17.16b
+	WORD $0x6eb0a610 // umaxp v16.4s, v16.4s, v16.4s
+	FMOVD F16, R14
+	CBZ R14, sure34
+
+done33:
+	ADD $2, R4
+	UDIV R7, R5
+	MOVD R4, unsureAt+80(FP)
+	MOVD R5, unsureMember+88(FP)
+	RET
+
+other31:
+	MOVD states_base+0(FP), R1
+	MOVD sums_base+24(FP), R2
+	MOVD sums_len+32(FP), R3
+	MOVD at+64(FP), R4
+	MOVD member+72(FP), R5
+	MOVD $24, R7
+	MOVD 8(R1), R6
+	VMOVQ $0x8040201008040201, $0x8040201008040201, V0
+	VMOVI $0, V1.B16
+	MOVD $1, R12
+	MOVD groups+56(FP), R13
+	LSL R13, R12
+	MOVD $32768, R13
+	SUB $2, R4
+	SUB $2, R6
+	MUL R7, R3
+	MUL R7, R5
+	B test36
+
+sure38:
+	ADD R7, R5
+
+test36:
+	ADD $2, R4, R8
+	CMP R3, R5
+	CSEL LT, R4, R8, R4
+	CSEL LT, R5, ZR, R5
+	CMP R6, R4
+	BGE done37
+	MOVD (R2)(R5), R9
+	MOVD (R1)(R5), R8
+	ADD R4<<3, R8
+	MOVD 0(R8), R10
+	MOVD 8(R8), R11
+	VLD1 (R9), [V2.B16, V3.B16, V4.B16, V5.B16]
+	FLDPQ 64(R9), (F6, F7)
+	FLDPQ 96(R9), (F8, F9)
+	FLDPQ 128(R9), (F10, F11)
+	FLDPQ 160(R9), (F12, F13)
+	FLDPQ 192(R9), (F14, F15)
+	FLDPQ 224(R9), (F16, F17)
+	UBFX $0, R10, $4, R14
+	ADD $512, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $4, R10, $4, R14
+	ADD $1536, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $8, R10, $4, R14
+	ADD $2560, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $12, R10, $4, R14
+	ADD $3584, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $16, R10, $4, R14
+	ADD $4608, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $20, R10, $4, R14
+	ADD $5632, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $24, R10, $4, R14
+	ADD $6656, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $28, R10, $4, R14
+	ADD $7680, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $32, R10, $4, R14
+	ADD $8704, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $36, R10, $4, R14
+	ADD $9728, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $40, R10, $4, R14
+	ADD $10752, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $44, R10, $4, R14
+	ADD $11776, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $48, R10, $4, R14
+	ADD $12800, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $52, R10, $4, R14
+	ADD $13824, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $56, R10, $4, R14
+	ADD $14848, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $60, R10, $4, R14
+	ADD $15872, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $0, R11, $4, R14
+	ADD $16896, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $4, R11, $4, R14
+	ADD $17920, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $8, R11, $4, R14
+	ADD $18944, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $12, R11, $4, R14
+	ADD $19968, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $16, R11, $4, R14
+	ADD $20992, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $20, R11, $4, R14
+	ADD $22016, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $24, R11, $4, R14
+	ADD $23040, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $28, R11, $4, R14
+	ADD $24064, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $32, R11, $4, R14
+	ADD $25088, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $36, R11, $4, R14
+	ADD $26112, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $40, R11, $4, R14
+	ADD $27136, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $44, R11, $4, R14
+	ADD $28160, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	UBFX $48, R11, $4, R14
+	ADD $29184, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	TBNZ $29, R12, summed39
+	UBFX $52, R11, $4, R14
+	ADD $30208, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	TBNZ $30, R12, summed39
+	UBFX $56, R11, $4, R14
+	ADD $31232, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+	TBNZ $31, R12, summed39
+	UBFX $60, R11, $4, R14
+	ADD $32256, R9, R15
+	ADD R14<<6, R15
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e728442 // add v2.8h, v2.8h, v18.8h
+	WORD $0x4e738463 // add v3.8h, v3.8h, v19.8h
+	WORD $0x4e748484 // add v4.8h, v4.8h, v20.8h
+	WORD $0x4e7584a5 // add v5.8h, v5.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7284c6 // add v6.8h, v6.8h, v18.8h
+	WORD $0x4e7384e7 // add v7.8h, v7.8h, v19.8h
+	WORD $0x4e748508 // add v8.8h, v8.8h, v20.8h
+	WORD $0x4e758529 // add v9.8h, v9.8h, v21.8h
+	VLD1.P (R15)(R13), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e72854a // add v10.8h, v10.8h, v18.8h
+	WORD $0x4e73856b // add v11.8h, v11.8h, v19.8h
+	WORD $0x4e74858c // add v12.8h, v12.8h, v20.8h
+	WORD $0x4e7585ad // add v13.8h, v13.8h, v21.8h
+	VLD1 (R15), [V18.B16, V19.B16, V20.B16, V21.B16]
+	WORD $0x4e7285ce // add v14.8h, v14.8h, v18.8h
+	WORD $0x4e7385ef // add v15.8h, v15.8h, v19.8h
+	WORD $0x4e748610 // add v16.8h, v16.8h, v20.8h
+	WORD $0x4e758631 // add v17.8h, v17.8h, v21.8h
+
+summed39:
+	WORD $0x4e035852 // uzp2 v18.16b, v2.16b, v3.16b
+	WORD $0x4e055893 // uzp2 v19.16b, v4.16b, v5.16b
+	WORD $0x4e0758d4 // uzp2 v20.16b, v6.16b, v7.16b
+	WORD $0x4e095915 // uzp2 v21.16b, v8.16b, v9.16b
+	WORD $0x4e0b5956 // uzp2 v22.16b, v10.16b, v11.16b
+	WORD $0x4e0d5997 // uzp2 v23.16b, v12.16b, v13.16b
+	WORD $0x4e0f59d8 // uzp2 v24.16b, v14.16b, v15.16b
+	WORD $0x4e115a19 // uzp2 v25.16b, v16.16b, v17.16b
+	WORD $0x4e20aa52 // cmlt v18.16b, v18.16b, #0
+	WORD $0x4e20aa73 // cmlt v19.16b, v19.16b, #0
+	WORD $0x4e20aa94 // cmlt v20.16b, v20.16b, #0
+	WORD $0x4e20aab5 // cmlt v21.16b, v21.16b, #0
+	WORD $0x4e20aad6 // cmlt v22.16b, v22.16b, #0
+	WORD $0x4e20aaf7 // cmlt v23.16b, v23.16b, #0
+	WORD $0x4e20ab18 // cmlt v24.16b, v24.16b, #0
+	WORD $0x4e20ab39 // cmlt v25.16b, v25.16b, #0
+	WORD $0x4e201e52 // and v18.16b, v18.16b, v0.16b
+	WORD $0x4e201e73 // and v19.16b, v19.16b, v0.16b
+	WORD $0x4e201e94 // and v20.16b, v20.16b, v0.16b
+	WORD $0x4e201eb5 // and v21.16b, v21.16b, v0.16b
+	WORD $0x4e201ed6 // and v22.16b, v22.16b, v0.16b
+	WORD $0x4e201ef7 // and v23.16b, v23.16b, v0.16b
+	WORD $0x4e201f18 // and v24.16b, v24.16b, v0.16b
+	WORD $0x4e201f39 // and v25.16b, v25.16b, v0.16b
+	WORD $0x4e33be52 // addp v18.16b, v18.16b, v19.16b
+	WORD $0x4e35be93 // addp v19.16b, v20.16b, v21.16b
+	WORD $0x4e37bed4 // addp v20.16b, v22.16b, v23.16b
+	WORD $0x4e39bf15 // addp v21.16b, v24.16b, v25.16b
+	WORD $0x4e33be52 // addp v18.16b, v18.16b, v19.16b
+	WORD $0x4e35be93 // addp v19.16b, v20.16b, v21.16b
+	WORD $0x4e33be52 // addp v18.16b, v18.16b, v19.16b
+	FMOVD F18, R10
+	VMOV V18.D[1], R11
+	STP.W (R10, R11), 16(R8)
+	FLDPQ 256(R9), (F18, F19)
+	WORD $0x6e623642 // cmhi v2.8h, v18.8h, v2.8h
+	WORD $0x6e633663 // cmhi v3.8h, v19.8h, v3.8h
+	FLDPQ 288(R9), (F18, F19)
+	WORD $0x6e643644 // cmhi v4.8h, v18.8h, v4.8h
+	WORD $0x6e653665 // cmhi v5.8h, v19.8h, v5.8h
+	FLDPQ 320(R9), (F18, F19)
+	WORD $0x6e663646 // cmhi v6.8h, v18.8h, v6.8h
+	WORD $0x6e673667 // cmhi v7.8h, v19.8h, v7.8h
+	FLDPQ 352(R9), (F18, F19)
+	WORD $0x6e683648 // cmhi v8.8h, v18.8h, v8.8h
+	WORD $0x6e693669 // cmhi v9.8h, v19.8h, v9.8h
+	FLDPQ 384(R9), (F18, F19)
+	WORD $0x6e6a364a // cmhi v10.8h, v18.8h, v10.8h
+	WORD $0x6e6b366b // cmhi v11.8h, v19.8h, v11.8h
+	FLDPQ 416(R9), (F18, F19)
+	WORD $0x6e6c364c // cmhi v12.8h, v18.8h, v12.8h
+	WORD $0x6e6d366d // cmhi v13.8h, v19.8h, v13.8h
+	FLDPQ 448(R9), (F18, F19)
+	WORD $0x6e6e364e // cmhi v14.8h, v18.8h, v14.8h
+	WORD $0x6e6f366f // cmhi v15.8h, v19.8h, v15.8h
+	FLDPQ 480(R9), (F18, F19)
+	WORD $0x6e703650 // cmhi v16.8h, v18.8h, v16.8h
+	WORD $0x6e713671 // cmhi v17.8h, v19.8h, v17.8h
+	WORD $0x4ea31c52 // orr v18.16b, v2.16b, v3.16b
+	WORD $0x4ea51c93 // orr v19.16b, v4.16b, v5.16b
+	WORD $0x4ea71cd4 // orr v20.16b, v6.16b, v7.16b
+	WORD $0x4ea91d15 // orr v21.16b, v8.16b, v9.16b
+	WORD $0x4eab1d56 // orr v22.16b, v10.16b, v11.16b
+	WORD $0x4ead1d97 // orr v23.16b, v12.16b, v13.16b
+	WORD $0x4eaf1dd8 // orr v24.16b, v14.16b, v15.16b
+	WORD $0x4eb11e19 // orr v25.16b, v16.16b, v17.16b
+	WORD $0x4eb61e52 // orr v18.16b, v18.16b, v22.16b
+	WORD $0x4eb71e73 // orr v19.16b, v19.16b, v23.16b
+	WORD $0x4eb81e94 // orr v20.16b, v20.16b, v24.16b
+	WORD $0x4eb91eb5 // orr v21.16b, v21.16b, v25.16b
+	WORD $0x4eb41e52 // orr v18.16b, v18.16b, v20.16b
+	WORD $0x4eb51e73 // orr v19.16b, v19.16b, v21.16b
+	WORD $0x4eb31e52 // orr v18.16b, v18.16b, v19.16b
+	WORD $0x6eb2a652 // umaxp v18.4s, v18.4s, v18.4s
+	FMOVD F18, R14
+	CBZ R14, sure38
+
+done37:
+	ADD $2, R4
+	UDIV R7, R5
+	MOVD R4, unsureAt+80(FP)
+	MOVD R5, unsureMember+88(FP)
 	RET
 
 // func dotNEON(row []int16, s []uint64) (sum int64)

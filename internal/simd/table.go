@@ -140,12 +140,12 @@ func (tb *Table) Steps(states []uint64) {
 }
 
 // TeamSize returns how many tables of n neurons step fastest as a Team. More of them hide
-// more latency, until they crowd each other out of the nearest cache.
+// more latency, until they crowd each other out of the nearest cache. NEON's size has not been timed.
 func (t Tier) TeamSize(n int) int {
 	switch {
 	case t >= AVX2 && n <= 32:
 		return 5
-	case t == AVX2 && n <= 48, t == AVX512 && n <= 64:
+	case t == NEON && n <= 32, t == AVX2 && n <= 48, t == AVX512 && n <= 64:
 		return 2
 	}
 	return 1
@@ -168,12 +168,10 @@ func (t *Team) Add(tb *Table) { t.tables, t.sums = append(t.tables, tb), append(
 func (t *Team) Steps(states [][]uint64) {
 	tb := t.tables[0]
 	words, end := (tb.bands+3)/4, len(states[0])
-	for k, table := range t.tables {
-		if _ = states[k][end-1]; tb.tier == NEON { // whose tables the portable kernel cannot read
-			table.Steps(states[k])
-		}
+	for k := range t.tables {
+		_ = states[k][end-1]
 	}
-	for at, member := words, 0; tb.tier != NEON; member++ {
+	for at, member := words, 0; ; member++ {
 		if at, member = tb.tier.lookupTeam(states, t.sums, tb.bands, tb.groups, at, member); at >= end {
 			return
 		}

@@ -51,7 +51,7 @@ func sum(w *matrix.Matrix, i int, s state.Bits) (sum int64) {
 // unless it is caught.
 func TestTableIsExactAtTheEdge(t *testing.T) {
 	eachTier(t, func(t *testing.T, tier Tier, rng *rand.Rand) {
-		for _, n := range []int{2, 16, 17, 32, 41, 64, 65, 96, 100, 128} {
+		for _, n := range []int{2, 16, 17, 32, 41, 48, 64, 65, 80, 96, 100, 112, 128} {
 			table, words := tier.NewTable(n), state.Words(n)
 			for kind := range draws {
 				w, cut, s := randomMatrix(rng, n, kind), make([]int64, n), randomState(rng, n)
@@ -87,7 +87,7 @@ func TestTableIsExactAtTheEdge(t *testing.T) {
 func TestTeamsEqualLoneTables(t *testing.T) {
 	eachTier(t, func(t *testing.T, tier Tier, rng *rand.Rand) {
 		const steps, guard = 100, 0xdead
-		for _, n := range []int{2, 16, 17, 32, 33, 48, 57, 64, 65, 96, 100, 128} {
+		for _, n := range []int{2, 16, 17, 32, 33, 48, 57, 64, 65, 80, 96, 100, 112, 128} {
 			for kind := range draws {
 				var team Team
 				var got, want [][]uint64

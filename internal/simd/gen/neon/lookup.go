@@ -1,8 +1,14 @@
 package neon
 
 func init() {
-	routines["lookup"] = func(a *asm) { a.choose(a.arg("bands"), 8, func(bands int) { lookup(a, bands) }) }
+	routines["lookup"] = perBands(lookup)
+	routines["lookupTeam"] = perBands(lookupTeam)
 	routines["dot"] = dot
+}
+
+// perBands returns a routine with a body for each number of bands.
+func perBands(body func(a *asm, bands int)) func(*asm) {
+	return func(a *asm) { a.choose(a.arg("bands"), 8, func(bands int) { body(a, bands) }) }
 }
 
 // The places of the windows and of the first part in a table's sums, in bytes.
@@ -15,30 +21,45 @@ type run struct {
 	table gp
 	state []gp
 	sums  vecs // the estimates
-	// entries holds the address of each group's entries in the first part, if there are registers for them.
-	entries []gp
 	// partSize is the distance between parts of two bands, if there are several.
 	partSize gp
+	// padding has a bit for the first group that is padding, if there are enough bands for that to matter.
+	padding gp
+	// entries holds the address of each group's entries in the first part, or is nil.
+	entries []gp
+}
+
+func newRun(a *asm, bands int) *run {
+	r := &run{signer: a.newSigner(), bands: bands, table: a.gp(), sums: a.vecs(2 * bands)}
+	for range (bands + 3) / 4 {
+		r.state = append(r.state, a.gp())
+	}
+	if bands > 2 {
+		r.padding = a.set(1)
+		a.scope(func() { a.emit("LSL %v, %v", a.arg("groups"), r.padding) })
+	}
+	if bands >= 4 {
+		r.partSize = a.set(r.partBytes())
+	}
+	return r
 }
 
 // partBytes returns the size of a part that holds two bands.
 func (r *run) partBytes() int { return 4 * r.bands * 16 * 64 }
 
-// newRun begins in the first of some states. It may keep up to spare addresses in registers.
-func newRun(s signer, bands int, table, states gp, spare int) *run {
-	r := &run{signer: s, bands: bands, table: table, sums: s.vecs(2 * bands)}
-	for word := range (bands + 3) / 4 {
-		r.state = append(r.state, r.gp())
-		r.emit("MOVD %d(%v), %v", 8*word, states, r.state[word])
+// begin goes to the first of some states.
+func (r *run) begin(states gp) {
+	for word, state := range r.state {
+		r.emit("MOVD %d(%v), %v", 8*word, states, state)
 	}
-	if bands >= 4 {
-		r.partSize = r.set(r.partBytes())
-	}
-	for group := 0; 4*bands <= spare && group < 4*bands; group++ {
+}
+
+// holdEntries saves each step an addition for each group, if there are registers for their addresses.
+func (r *run) holdEntries() {
+	for group := 0; r.bands <= 4 && group < 4*r.bands; group++ {
 		r.entries = append(r.entries, r.gp())
-		r.emit("ADD $%d, %v, %v", partsAt+group*16*32*min(bands, 2), table, r.entries[group])
+		r.emit("ADD $%d, %v, %v", partsAt+group*16*32*min(r.bands, 2), r.table, r.entries[group])
 	}
-	return r
 }
 
 // addGroup adds the entries that a group's state selects.
@@ -63,20 +84,17 @@ func (r *run) addGroup(group int) {
 	}
 }
 
-// step moves on to the next state, and stores it after the one at states. It leaves out the last band's groups
-// from the one whose bit is set in padding, if there is such a register.
-func (r *run) step(states gp, padding ...gp) {
+// step moves on to the next state, and moves states on to its place and stores it there.
+func (r *run) step(states gp) {
 	summed := r.label("summed")
 	r.loadAt(r.sums, r.table, 0)
 	for group := range 4 * r.bands {
-		if padding != nil && group > 4*(r.bands-1) {
-			r.emit("TBNZ $%d, %v, %s", group, padding[0], summed)
+		if r.bands > 2 && group > 4*(r.bands-1) {
+			r.emit("TBNZ $%d, %v, %s", group, r.padding, summed)
 		}
 		r.scope(func() { r.addGroup(group) })
 	}
-	if padding != nil {
-		r.mark(summed)
-	}
+	r.mark(summed)
 	r.gather(r.state, h8, r.sums)
 	if len(r.state) == 1 {
 		r.emit("MOVD.W %v, 8(%v)", r.state[0], states)
@@ -110,17 +128,15 @@ func (a *asm) jumpIfZero(vs vecs, label string) {
 
 func lookup(a *asm, bands int) {
 	states, left, done := a.base("states"), a.length("states"), a.label("done")
-	var padding []gp
-	if bands > 2 {
-		padding = []gp{a.set(1)}
-		a.scope(func() { a.emit("LSL %v, %v", a.arg("groups"), padding[0]) })
-	}
-	r := newRun(a.newSigner(), bands, a.base("sums"), states, 16)
+	r := newRun(a, bands)
+	a.scope(func() { a.emit("MOVD %v, %v", a.base("sums"), r.table) })
+	r.begin(states)
+	r.holdEntries()
 	a.emit("SUB $%d, %v", len(r.state), left)
 	again := a.loop("step")
 	a.emit("SUBS $%d, %v", len(r.state), left)
 	a.emit("BLT %s", done)
-	r.step(states, padding...)
+	r.step(states)
 	a.jumpIfZero(r.doubts(), again)
 
 	unsure := []gp{a.gp(), a.gp()}
@@ -135,6 +151,44 @@ func lookup(a *asm, bands int) {
 	for _, name := range []string{"left", "low", "high"} {
 		a.result(name, left)
 	}
+	a.ret()
+}
+
+func lookupTeam(a *asm, bands int) {
+	const sliceBytes = 24
+	states, tables, members := a.base("states"), a.base("sums"), a.length("sums")
+	at, member, end, slice, own := a.arg("at"), a.arg("member"), a.gp(), a.set(sliceBytes), a.gp()
+	a.emit("MOVD 8(%v), %v", states, end)
+	r, test, done := newRun(a, bands), a.label("test"), a.label("done")
+	words := len(r.state)
+	// Within the loop, at is the place of the state before, and members are counted in bytes.
+	a.emit("SUB $%d, %v", words, at)
+	a.emit("SUB $%d, %v", words, end)
+	a.emit("MUL %v, %v", slice, members)
+	a.emit("MUL %v, %v", slice, member)
+	a.emit("B %s", test)
+
+	sure := a.loop("sure")
+	a.emit("ADD %v, %v", slice, member)
+	a.mark(test)
+	a.emit("ADD $%d, %v, %v", words, at, own)
+	a.emit("CMP %v, %v", members, member)
+	a.emit("CSEL LT, %v, %v, %v", at, own, at)
+	a.emit("CSEL LT, %v, ZR, %v", member, member)
+	a.emit("CMP %v, %v", end, at)
+	a.emit("BGE %s", done)
+	a.emit("MOVD (%v)(%v), %v", tables, member, r.table)
+	a.emit("MOVD (%v)(%v), %v", states, member, own)
+	a.emit("ADD %v<<3, %v", at, own)
+	r.begin(own)
+	r.step(own)
+	a.jumpIfZero(r.doubts(), sure)
+
+	a.mark(done)
+	a.emit("ADD $%d, %v", words, at)
+	a.emit("UDIV %v, %v", slice, member)
+	a.result("unsureAt", at)
+	a.result("unsureMember", member)
 	a.ret()
 }
 
