@@ -1,6 +1,10 @@
 package gpu
 
-import "github.com/gpusim/gpusim/internal/cuda"
+import (
+	"github.com/gpusim/gpusim/internal/cuda"
+	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
+	"github.com/gpusim/gpusim/kernels"
+)
 
 // copied is an array in pinned memory and its copy on the device.
 type copied struct {
@@ -8,7 +12,7 @@ type copied struct {
 	device cuda.Pointer
 }
 
-// networkRoom is memory for networks, and the stream on which they are made and used.
+// networkRoom is memory for networks, and a stream on which they are made and used.
 type networkRoom struct {
 	stream   cuda.Stream
 	requests copied
@@ -35,10 +39,31 @@ func (a *allocator) copied(words int64) (c copied) {
 	return c
 }
 
-func (a *allocator) networkRoom(s *session, networks int64) (r networkRoom) {
+func (a *allocator) stream(watch *cuda.Stopwatch) (s cuda.Stream) {
 	if a.err == nil {
-		r.stream, a.err = a.device.Stream(s.watch)
+		s, a.err = a.device.Stream(watch)
 	}
-	r.networks, r.requests = a.alloc(networks*int64(s.NetworkWords)), a.copied(networks*requestWords)
-	return r
+	return s
+}
+
+func (a *allocator) kernel(module, name string) (k cuda.Kernel) {
+	if a.err == nil {
+		k, a.err = a.device.Kernel(kernels.PTX(module), name)
+	}
+	return k
+}
+
+// A stage is a loaded kernelplan.Stage.
+type stage struct {
+	kernel cuda.Kernel
+	shape  cuda.Shape
+}
+
+func (a *allocator) stage(plan kernelplan.Stage) stage {
+	return stage{a.kernel(plan.Module, plan.Kernel), cuda.Shape{Blocks: plan.Blocks, Threads: plan.Threads, Shared: plan.Shared}}
+}
+
+// networkRoom returns a way to some networks, of which so many can be asked for at once.
+func (a *allocator) networkRoom(s *session, networks cuda.Pointer, requests int64) networkRoom {
+	return networkRoom{a.stream(s.watch), a.copied(requests * requestWords), networks}
 }

@@ -10,20 +10,19 @@ import (
 	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 )
 
-// A batch is a set of slots, each of which holds one run, with their networks and a stream.
+// A batch is a set of slots, each of which holds one run, with a stream.
 //
 // The commands of the runs in progress lie together, oldest first. Those of one network are therefore
 // neighbours, as the many-starts kernels need.
 type batch struct {
 	*session
+	*pool
 	networkRoom
 	commands, extra, tiles copied
 	scratch                cuda.Pointer
 
 	runs     []*run // one for each command
 	vacant   []*run
-	places   places
-	pending  engine.Span // taken from the queue, and not yet given slots
 	saver    checkpoint.Saver
 	launched bool
 	records  [][]ensemble.Record // one buffer for each host thread
@@ -31,9 +30,20 @@ type batch struct {
 	sampled  int                 // the index of its run
 }
 
-func newBatch(s *session, c capacity) (*batch, error) {
-	b, a := &batch{session: s, places: newPlaces(int(c.networks)), records: make([][]ensemble.Record, s.threads)}, allocator{device: s.device}
-	b.networkRoom, b.scratch = a.networkRoom(s, c.networks), a.alloc(c.slots*int64(s.scratch))
+// pool is what a device's batches share, so that a network is made once however many starts it has.
+type pool struct {
+	places  places
+	pending engine.Span // taken from the queue, and not yet given slots
+	maker   *batch      // whose stream makes the latest network, until that is known to be done
+
+	stepper               cuda.Kernel
+	makeCues, measureCues cuda.Kernel // or nil
+	stragglers            stragglers
+}
+
+func newBatch(s *session, a *allocator, c capacity, shared *pool, networks cuda.Pointer) *batch {
+	b := &batch{session: s, pool: shared, records: make([][]ensemble.Record, s.threads)}
+	b.networkRoom, b.scratch = a.networkRoom(s, networks, min(c.networks, c.slots)), a.alloc(c.slots*int64(s.scratch))
 	b.commands, b.extra, b.tiles = a.copied(c.slots*int64(s.commandWords)), a.copied(c.slots*int64(s.extra)), a.copied(c.slots+1)
 	b.saver = s.checkpoints.NewSaver(s.task.Model.N)
 	slots := make([]run, c.slots)
@@ -41,7 +51,7 @@ func newBatch(s *session, c capacity) (*batch, error) {
 		slots[k] = run{batch: b, slot: k}
 		b.vacant = append(b.vacant, &slots[k])
 	}
-	return b, a.err
+	return b
 }
 
 func (b *batch) commandAt(index int) command {
@@ -55,7 +65,7 @@ func (b *batch) vacancies() int64 {
 
 // refill gives vacant slots to new runs, for as long as there is room for their networks.
 func (b *batch) refill(take func(limit int64) engine.Span) error {
-	requests := b.requests.host[:0]
+	requests, awaited := b.requests.host[:0], (*batch)(nil)
 	for len(b.vacant) > 0 {
 		if b.pending.Count == 0 {
 			if b.pending = take(b.vacancies()); b.pending.Count == 0 {
@@ -69,11 +79,19 @@ func (b *batch) refill(take func(limit int64) engine.Span) error {
 		}
 		if fresh {
 			requests = append(requests, uint64(replica), uint64(place)*uint64(b.NetworkWords))
+			b.maker = b
+		} else if b.maker != b && b.maker != nil {
+			awaited, b.maker = b.maker, nil
 		}
 		r := b.vacant[len(b.vacant)-1]
 		r.open(b.commandAt(len(b.runs)), place, replica, start)
 		b.vacant, b.runs = b.vacant[:len(b.vacant)-1], append(b.runs, r)
 		b.pending = engine.Span{First: b.pending.First + 1, Count: b.pending.Count - 1}
+	}
+	if awaited != nil {
+		if err := awaited.stream.Wait(); err != nil {
+			return err
+		}
 	}
 	if len(requests) == 0 {
 		return nil
@@ -103,8 +121,10 @@ func (b *batch) launch() {
 		budget = 1
 	}
 	b.stream.Upload(b.commands.device, commands)
+	b.launchCues(b.makeCues, 1)
 	b.stream.Launch(b.stepper, cuda.Shape{Blocks: len(tiles), Threads: b.Threads, Shared: b.Shared},
 		b.constants, b.commands.device, b.networks, b.scratch, b.extra.device, uint64(budget), b.tiles.device)
+	b.launchCues(b.measureCues, 32)
 	b.stream.Download(commands, b.commands.device)
 	b.stream.Download(b.extra.host[:extra], b.extra.device)
 }
@@ -120,6 +140,9 @@ func (b *batch) collect(put func([]ensemble.Record)) error {
 	b.launched = false
 	if err := b.stream.Wait(); err != nil {
 		return err
+	}
+	if b.maker == b {
+		b.maker = nil
 	}
 	if b.endSample(); b.stepped != nil {
 		var steps int64
@@ -140,8 +163,7 @@ func (b *batch) collect(put func([]ensemble.Record)) error {
 	kept := b.runs[:0]
 	for k, r := range b.runs {
 		if r.ended {
-			b.places.release(r.place)
-			b.vacant = append(b.vacant, r)
+			b.free(r)
 			continue
 		}
 		copy(b.commands.host[len(kept)*b.commandWords:], b.commands.host[k*b.commandWords:][:b.commandWords])
@@ -149,6 +171,11 @@ func (b *batch) collect(put func([]ensemble.Record)) error {
 	}
 	b.runs = kept
 	return cmp.Or(errs...)
+}
+
+func (b *batch) free(r *run) {
+	b.places.release(r.place)
+	b.vacant = append(b.vacant, r)
 }
 
 // read advances the runs from first up to end, and puts back the records of those that have ended.

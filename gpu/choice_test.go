@@ -10,7 +10,7 @@ import (
 )
 
 // large is a device of the size of real ones.
-var large = cuda.Info{Memory: 80 << 30, Multiprocessors: 128, ClockKHz: 1_900_000, SharedLimit: 200 << 10}
+var large = cuda.Info{Major: 8, Memory: 80 << 30, Multiprocessors: 128, ClockKHz: 1_900_000, SharedLimit: 200 << 10}
 
 func planFor(task *engine.Task, info cuda.Info) sizes {
 	return (&backend{devices: make([]device, 1)}).sizes(task, info, info.Memory)
@@ -28,10 +28,12 @@ func TestTheKernelSuitsTheJob(t *testing.T) {
 		{spec{N: 16_384, Eta: 1}, 8, 1, "stored_add"},
 		{spec{N: 16_384, Eta: 1, Update: network.Random}, 1, 1, "stored_add"},
 		{spec{N: 16_384, Eta: 1}, 1000, 1, "global_parallel"},
-		{spec{N: 65_536, Eta: 1}, 1000, 1, "stored_add"}, // of which only nine fit
-		{spec{N: 65_536, Eta: 1}, 1, 1000, "global_parallel"},
+		{spec{N: 65_536, Eta: 1}, 1000, 1, "stored_add"},      // of which only nine fit
+		{spec{N: 65_536, Eta: 1}, 1, 1000, "global_parallel"}, // which reads only the columns of flips
+		{spec{N: 65_536}, 1, 1000, "tensor_parallel"},
+		{spec{N: 65_536}, 1, 8, "stored_add"},
 		{spec{N: 16_384, Patterns: 1600}, 1, 1, "hebb_add"},
-		{spec{N: 1000, Patterns: 100}, 10, 10_000, "starts_parallel"},
+		{spec{N: 1000, Patterns: 100}, 10, 10_000, "tensor_parallel"},
 		{spec{N: 16_384, Patterns: 1600, Dilution: 0.1}, 1, 1, "stored_add"},
 	} {
 		s := planFor(taskOf(t, ensemble.Job{Spec: c.spec, Replicas: c.replicas, Starts: c.starts}), large)

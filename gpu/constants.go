@@ -35,7 +35,7 @@ func (s *session) sendConstants() error {
 		n: uint64(m.N), stride: uint64(s.Stride), words: uint64(s.words), lastMask: state.LastMask(m.N), seed: m.Seed,
 		fire: m.Fire, rest: m.Rest, ties: tieRules[m.Ties], mirror: family.Flag(m.Mirror()),
 		drawsStarts: family.Flag(p.Starter == nil), sumsFields: family.Flag(p.Sums&family.FieldSums != 0), updateOrders: uint64(p.UpdateOrders),
-		thresholds: to.send(s.Thresholds), commandWords: uint64(s.commandWords),
+		thresholds: to.send(s.Thresholds), commandWords: uint64(s.commandWords), primed: family.Flag(s.Primed),
 	}
 	if m.Untied() {
 		c.ties = tieRules[model.Down] // which leaves the diagonal alone, as the host does
@@ -43,6 +43,7 @@ func (s *session) sendConstants() error {
 	if p.Schedule != nil {
 		c.schedule = s.sendSchedule(to)
 	}
+	s.cueConstants = to.send(s.cueWords())
 	s.law, s.constants = to.send(s.Law), to.send(append(family.Words(&c), s.Constants...))
 	return to.err
 }

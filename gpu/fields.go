@@ -9,7 +9,6 @@ import (
 	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
-	"github.com/gpusim/gpusim/kernels"
 )
 
 // fields is the host's side of kernels/spread.cuh. It keeps the fields of two states of one network
@@ -38,12 +37,6 @@ type knownState struct {
 	valid  bool
 }
 
-// A stage is a loaded kernelplan.Stage.
-type stage struct {
-	kernel cuda.Kernel
-	shape  cuda.Shape
-}
-
 // spreadWords returns the words of a spread run that are both pinned and on the device, and those
 // that are on the device alone.
 func spreadWords(stride int) (copied, scratch int) {
@@ -52,19 +45,13 @@ func spreadWords(stride int) (copied, scratch int) {
 
 func newFields(s *session) (*fields, error) {
 	f, a, stride := &fields{session: s}, allocator{device: s.device}, int64(s.Stride)
-	load := func(plan kernelplan.Stage) (loaded stage) {
-		if loaded.shape = (cuda.Shape{Blocks: plan.Blocks, Threads: plan.Threads, Shared: plan.Shared}); a.err == nil {
-			loaded.kernel, a.err = s.device.Kernel(kernels.PTX(plan.Module), plan.Kernel)
-		}
-		return loaded
-	}
 	for _, plan := range s.Spread.Add {
-		f.add = append(f.add, load(plan))
+		f.add = append(f.add, a.stage(plan))
 	}
-	f.settle = load(s.Spread.Settle)
-	f.scale, f.decide = load(kernelplan.EachNeuron("spread", "scale_fields", s.Stride)), load(kernelplan.EachNeuron("spread", "decide", s.Stride))
-	f.sum, f.totals = load(kernelplan.EachNeuron("spread", "sum_fields", s.Stride)), a.copied(totalsWords)
-	f.networkRoom = a.networkRoom(s, 1)
+	f.settle = a.stage(s.Spread.Settle)
+	f.scale, f.decide = a.stage(kernelplan.EachNeuron("spread", "scale_fields", s.Stride)), a.stage(kernelplan.EachNeuron("spread", "decide", s.Stride))
+	f.sum, f.totals = a.stage(kernelplan.EachNeuron("spread", "sum_fields", s.Stride)), a.copied(totalsWords)
+	f.networkRoom = a.networkRoom(s, a.alloc(int64(s.NetworkWords)), 1)
 	f.flips, f.state, f.order = a.copied(stride/2+1), a.copied(stride/64), a.copied(stride)
 	first := a.copied(stride)
 	f.host = first.host

@@ -32,6 +32,8 @@ type Options struct {
 	Verify ensemble.Backend
 	// Storage says whether a device keeps drawn couplings, or makes them again when they are needed.
 	Storage network.Storage
+	// Warn, if set, is told when a device is used in a slower way because the faster one fails a check.
+	Warn func(message string)
 }
 
 // Backend runs one job at a time on its devices. A fault on one of them stops them all.
@@ -56,6 +58,9 @@ type backend struct {
 	watch   *cuda.Stopwatch // or nil
 	blocks  family.Blocks
 	storage family.Storage
+	warn    func(string) // or nil
+
+	tensorCores tensorCores
 }
 
 type device struct {
@@ -80,7 +85,7 @@ func New(options Options) (Backend, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &backend{threads: cmp.Or(max(options.Threads, 0), machine.Threads()), tier: tier, storage: family.Storage(options.Storage)}
+	b := &backend{threads: cmp.Or(max(options.Threads, 0), machine.Threads()), tier: tier, storage: family.Storage(options.Storage), warn: options.Warn}
 	if options.Verify != nil {
 		b.verify = engine.Of(options.Verify)
 	}
@@ -196,10 +201,7 @@ func (b *backend) relax(ctx context.Context, task *engine.Task, queue *engine.Qu
 				}
 				var runs *runSampler
 				runs, s.steps = checker.samplers(d.Ordinal, s.DevicePlan)
-				return s.runner.drain(queue, runs.taken, func(records []ensemble.Record) {
-					runs.finished(records)
-					queue.Put(records)
-				})
+				return s.runner.drain(&feed{queue: queue, runs: runs})
 			})
 			if !ready {
 				errs[i] = engine.Unstarted{Err: fmt.Errorf("device %d (%s): %w", d.Ordinal, d.Name, explain(err))}

@@ -32,7 +32,7 @@ func TestPinnedMemoryKeepsWithinAQuarterOfTheHosts(t *testing.T) {
 		s := b.sizes(task, info, info.Memory)
 		s.pinLimit = b.pinLimit(s, memory)
 		c := s.fit(info.Memory, len(b.devices))
-		words := s.stagingWords(c) + c.batches*(c.slots*int64(s.commandWords+s.extra+1)+1+c.networks*requestWords)
+		words := s.stagingWords(c) + c.batches*(c.slots*int64(s.commandWords+s.extra+1)+1+min(c.slots, c.networks)*requestWords)
 		if pinned := uint64(8*words) * uint64(len(b.devices)); pinned > memory/4 || s.stagingWords(c) == 0 {
 			t.Fatalf("%+v on %d devices pins %d of %d bytes", task.Job, len(b.devices), pinned, memory)
 		}

@@ -19,7 +19,11 @@ func (b *backend) Inspect(ctx context.Context, task *engine.Task, replica, start
 		return nil, nil, err
 	}
 	d := b.devices[0]
-	err = b.inSession(ctx, d, b.sizes(task, d.Info, d.Memory), smallest, nil, func(s *session) (err error) {
+	sizes, err := b.checkedSizes(task, d, d.Memory)
+	if err != nil {
+		return nil, nil, err
+	}
+	err = b.inSession(ctx, d, sizes, smallest, nil, func(s *session) (err error) {
 		network, states, err = s.runner.inspect(replica, start, steps)
 		return err
 	})
@@ -33,8 +37,8 @@ func (b *backend) Choose(blocks family.Blocks, storage family.Storage) {
 	b.blocks, b.storage = blocks, storage
 }
 
-func (all batches) inspect(replica, start int64, steps int) (family.Network, []uint64, error) {
-	only := all[0]
+func (r *batches) inspect(replica, start int64, steps int) (family.Network, []uint64, error) {
+	only := r.all[0]
 	only.pending = engine.Span{First: replica*only.task.Starts + start, Count: 1}
 	if err := only.refill(nil); err != nil {
 		return nil, nil, err

@@ -17,7 +17,7 @@ type constants struct {
 	fire, rest                            int64
 	ties, mirror, drawsStarts, sumsFields uint64
 	thresholds, updateOrders              uint64
-	commandWords                          uint64
+	commandWords, primed                  uint64
 	schedule                              schedule
 }
 

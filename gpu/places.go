@@ -1,6 +1,6 @@
 package gpu
 
-// places shares a batch's room for networks among its runs, which arrive network by network.
+// places shares a device's room for networks among its runs, which arrive network by network.
 type places struct {
 	users []int
 	free  []int

@@ -58,7 +58,8 @@ func TestProgramGivesTheCPUTheWorkThatADeviceCannotStart(t *testing.T) {
 func TestProgramRecallsOnTheManyStartsKernels(t *testing.T) {
 	const options = " --overlap 0.3,0.7 --starts 8 --max-steps 30 --records - --backend "
 	for kernel, model := range map[string]string{
-		"starts_parallel": "-n 257 --patterns 5",
+		"tensor_parallel": "-n 257 --patterns 5",
+		"measure_cues":    "-n 70 --patterns 9 --mixture 0,1,2",
 		"global_random":   "-n 70 --patterns 5 --update random",
 	} {
 		line := " gpusim recall " + model + options
@@ -66,8 +67,22 @@ func TestProgramRecallsOnTheManyStartsKernels(t *testing.T) {
 		if got, stderr, status := program(t, line+"gpu", ""); got != want || status != 0 {
 			t.Errorf("%s: status %d, %s\ngot\n%swant\n%s", line, status, stderr, got, want)
 		}
-		if _, stderr, status := program(t, "GPUSIM_SIM_SKIP="+kernel+line+"gpu", ""); status != 1 || !strings.Contains(stderr, kernel) {
+		if _, stderr, status := program(t, "GPUSIM_SIM_SKIP="+kernel+line+"gpu", ""); status != 1 || !strings.Contains(stderr, "impossible answer") {
 			t.Errorf("%s does not need %s: status %d, %s", line, kernel, status, stderr)
+		}
+	}
+}
+
+func TestCheckupWritesEveryStepDown(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "checkup.txt")
+	_, stderr, status := program(t, " gpusim checkup --case size-7 --save "+path, "")
+	text, err := os.ReadFile(path)
+	if err != nil || status != 1 || !strings.Contains(stderr, "gpusim bench --format csv --backend gpu --devices 0 failed") {
+		t.Fatalf("status %d, %s, and the error %v", status, stderr, err)
+	}
+	for _, part := range []string{"gpusim version", "sm_75", "No difference from the reference", "the device is simulated", "[status 2"} {
+		if !strings.Contains(string(text), part) {
+			t.Errorf("the file lacks %q:\n%s", part, text)
 		}
 	}
 }
@@ -106,6 +121,9 @@ func TestProgramSaysWhereItRunsAndWhyNot(t *testing.T) {
 	}{
 		{relax, "running on the gpu (gpusim simulated device", 0},
 		{"gpusim devices", "gpusim simulated device (not a GPU)", 0},
+		{"GPUSIM_SIM_SKIP=tally_16" + relax + "--backend gpu", "tally_16 gave an impossible answer", 1},
+		{"GPUSIM_SIM_SKIP=check_product gpusim relax -n 260 --replicas 1 --starts 8 --max-steps 1", "warning: the tensor cores of device 0", 0},
+		{"GPUSIM_SIM_SKIP=check_product gpusim crosscheck --backend gpu --case recall-starts", "fail their check", 1},
 		{"gpusim bench", "the device is simulated", 2},
 		{"gpusim bench --backend gpu", "the device is simulated", 2},
 		{"GPUSIM_SIM_DEVICES=0" + relax, "running on the cpu", 0},

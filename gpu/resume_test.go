@@ -6,7 +6,9 @@ import (
 	"testing"
 
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/engine/conformance"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -33,6 +35,7 @@ func TestRunsPassBetweenTheDeviceAndTheHost(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			device := conformance.Shift{Backend: simulated(t, Options{}), Events: 6}
+			engine.Of(device.Backend).(engine.Device).Choose(family.OneBlock, family.Auto) // which hands no run over
 			job, want := conformance.Records(t, host(t), c.job)
 			conformance.Interrupted(t, job, want, false, 600, device)
 			resumed := conformance.Interrupted(t, job, want, true, 300, device, conformance.Shift{Backend: host(t), Events: c.hostEvents})

@@ -46,7 +46,7 @@ type deviceEnding interface {
 }
 
 // deviceEndingOf is the one place in which this package asks how runs end.
-func deviceEndingOf(task *engine.Task) deviceEnding {
+func deviceEndingOf(task *engine.Task, cues *family.Cues) deviceEnding {
 	switch task.Ending.(type) {
 	case ending.FixedSteps:
 		return newFixedSteps(task)
@@ -55,10 +55,10 @@ func deviceEndingOf(task *engine.Task) deviceEnding {
 	case analog.Attraction:
 		return &attraction{task: task}
 	case ending.Standstill: // the kernel keeps no states, so the opening is the whole run
-		return twoState{task: task, opening: task.MaxSteps, verdict: task.MaxSteps, standstill: true}
+		return twoState{task: task, cues: cues, opening: task.MaxSteps, verdict: task.MaxSteps, standstill: true}
 	}
 	verdict := task.MaxSteps + openingLag
-	return twoState{task: task, opening: min(opening, verdict), verdict: verdict}
+	return twoState{task: task, cues: cues, opening: min(opening, verdict), verdict: verdict}
 }
 
 func (r *run) open(c command, place int, replica, start int64) {

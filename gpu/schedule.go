@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/cuda"
 	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/engine/checkpoint"
@@ -13,7 +12,6 @@ import (
 	"github.com/gpusim/gpusim/internal/simd"
 	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
-	"github.com/gpusim/gpusim/kernels"
 )
 
 // session is one task on one device. It lives inside a call of the device's Do.
@@ -31,17 +29,19 @@ type session struct {
 
 	checkpoints *checkpoint.Set // or nil
 
-	constants, law cuda.Pointer
-	staging        *staging
-	supply         supply
-	stepper        cuda.Kernel // of batches
-	runner         runner
+	// handsOver says that the last long runs move to the host.
+	handsOver bool
+
+	constants, law, cueConstants cuda.Pointer
+	staging                      *staging
+	supply                       supply
+	runner                       runner
 }
 
 // A runner takes runs to their ends on a device: batches of them at once, or one spread over all of it.
 type runner interface {
-	// drain takes runs from the queue until none is left, and shows each span to taken.
-	drain(queue *engine.Queue, taken func(engine.Span) engine.Span, put func([]ensemble.Record)) error
+	// drain takes runs from a feed until none is left.
+	drain(f *feed) error
 	// inspect is engine.Device.Inspect.
 	inspect(replica, start int64, steps int) (family.Network, []uint64, error)
 }
@@ -52,7 +52,10 @@ func (b *backend) work(ctx context.Context, d device, task *engine.Task, queue *
 	if err := d.Do(func() (err error) { free, err = d.FreeMemory(); return err }); err != nil {
 		return err
 	}
-	s := b.sizes(task, d.Info, free)
+	s, err := b.checkedSizes(task, d, free)
+	if err != nil {
+		return err
+	}
 	s.pinLimit = b.pinLimit(s, machine.Memory())
 	for c := s.fit(free, len(b.devices)); ; c = c.halved() {
 		started := false
@@ -84,6 +87,7 @@ func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capaci
 		s.ctx, s.cancel = context.WithCancel(ctx)
 		defer s.cancel()
 		s.checkpoints = queue.Checkpoints()
+		s.handsOver = b.blocks == family.FastestBlocks && s.task.HasSuccessors() && s.task.Model.N <= maxStragglerN
 		s.method = s.task.Family.Tuned(queue.Host(b.tier, b.threads))
 		if s.staging, err = newStaging(d, int(s.stagingWords(c))); err != nil {
 			return err
@@ -97,64 +101,11 @@ func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capaci
 		if s.Spread != nil {
 			s.runner, err = newSpread(s)
 		} else {
-			s.runner, err = newBatches(s, c)
+			s.runner, err = newBatches(s, c, s.tallies(queue))
 		}
 		if err != nil {
 			return err
 		}
 		return use(s)
 	})
-}
-
-// batches is the runner that gives each run a block or a warp. While the host reads and refills one
-// batch, the device runs the other.
-type batches []*batch
-
-func newBatches(s *session, c capacity) (all batches, err error) {
-	s.stepper, err = s.device.Kernel(kernels.PTX(s.Module), s.Kernel)
-	for int64(len(all)) < c.batches && err == nil {
-		var made *batch
-		made, err = newBatch(s, c)
-		all = append(all, made)
-	}
-	return all, err
-}
-
-// turn reads a batch's answers, and launches it again. Once the work is cancelled it saves the batch's
-// runs and drops them.
-func (b *batch) turn(take func(limit int64) engine.Span, put func([]ensemble.Record)) error {
-	err := b.collect(put)
-	if err == nil && b.ctx.Err() == nil {
-		if err = b.exchange(false); err == nil {
-			err = b.refill(take)
-		}
-	}
-	switch {
-	case b.ctx.Err() != nil && (err == nil || errors.Is(err, b.ctx.Err())):
-		err = b.exchange(true)
-		b.runs = nil
-	case err == nil:
-		b.launch()
-	}
-	return err
-}
-
-func (all batches) drain(queue *engine.Queue, taken func(engine.Span) engine.Span, put func([]ensemble.Record)) error {
-	take := func(limit int64) engine.Span { return taken(queue.TryTake(limit)) }
-	for {
-		busy := false
-		for _, b := range all {
-			if err := b.turn(take, put); err != nil {
-				return err
-			}
-			busy = busy || len(b.runs) > 0
-		}
-		// Take may wait for another device, which is safe only now that no run is held.
-		if !busy {
-			first := all[0]
-			if first.pending = taken(queue.Take(first.vacancies())); first.pending.Count == 0 {
-				return nil
-			}
-		}
-	}
 }

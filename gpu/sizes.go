@@ -34,6 +34,9 @@ type sizes struct {
 	sharing         int64 // runs for each matrix
 	pinLimit        int64 // bytes of host memory that the session may pin
 
+	cues          *family.Cues // if the device makes and measures them
+	patternOffset int          // of their patterns in a network
+
 	words                        int // of a state
 	commandWords, scratch, extra int
 }
@@ -47,7 +50,7 @@ func (b *backend) sizes(task *engine.Task, info cuda.Info, freeBytes int64) size
 	}
 	s.DevicePlan = task.Family.Device(family.DeviceWork{
 		Protocol: &task.Protocol, Sharing: s.sharing, Runs: ceilDiv(task.Runs(), int64(len(b.devices))),
-		SharedLimit: info.SharedLimit, Multiprocessors: info.Multiprocessors, Memory: usable(freeBytes), HostMemory: machine.Memory(),
+		SharedLimit: info.SharedLimit, TensorCores: b.tensorCores.serve(info), Multiprocessors: info.Multiprocessors, Memory: usable(freeBytes), HostMemory: machine.Memory(),
 		Blocks: b.blocks, Storage: cmp.Or(task.Storage, b.storage),
 	})
 	if s.Spread != nil {
@@ -55,7 +58,8 @@ func (b *backend) sizes(task *engine.Task, info cuda.Info, freeBytes int64) size
 		s.commandWords, s.scratch = spreadWords(s.Stride)
 		return s
 	}
-	s.ending = deviceEndingOf(task)
+	s.planCues()
+	s.ending = deviceEndingOf(task, s.cues)
 	s.budget = min(max(int64(info.ClockKHz)*launchMillis/(int64(s.RunsPerSM)*s.StepCycles), 1), maxBudget)
 	s.commandWords = headerWords + s.ending.states()*s.words
 	s.scratch = scratchWords(s.words, s.Spare)
@@ -64,7 +68,7 @@ func (b *backend) sizes(task *engine.Task, info cuda.Info, freeBytes int64) size
 			s.budget, s.scratch = max(s.budget/2, 1), s.scratch+wholeLines(s.Spare)
 		}
 	}
-	s.extra = max(s.markWords(launchMarks), s.ending.answerWords(opLap))
+	s.extra = max(s.markWords(launchMarks), s.ending.answerWords(opLap), s.ending.answerWords(opOpen))
 	return s
 }
 
@@ -72,17 +76,17 @@ func (s sizes) markWords(marks int64) int { return int(marks) * (1 + s.words) }
 
 // capacity is how much a device holds. With two batches the host reads one while the other runs.
 type capacity struct {
-	batches         int64
-	slots, networks int64 // in each batch
+	batches, slots int64 // the slots are those of each batch
+	networks       int64
 }
 
 var smallest = capacity{1, 1, 1}
 
 func (s sizes) slotBytes() int64    { return 8 * int64(s.commandWords+s.scratch+s.extra+1) }
-func (s sizes) networkBytes() int64 { return 8 * int64(s.NetworkWords+requestWords) }
+func (s sizes) networkBytes() int64 { return 8 * int64(s.NetworkWords+2*requestWords) }
 
 func (s sizes) bytes(c capacity) int64 {
-	return c.batches * (c.slots*s.slotBytes() + c.networks*s.networkBytes())
+	return c.batches*c.slots*s.slotBytes() + c.networks*s.networkBytes()
 }
 
 // usable leaves a tenth of memory to the driver and to other programs.
@@ -105,17 +109,16 @@ func (s sizes) fit(freeBytes int64, devices int) capacity {
 	if s.Spread != nil {
 		return smallest
 	}
-	c := capacity{batches: 2}
-	if s.task.Runs() == 1 || 2*s.bytes(smallest) > usable(freeBytes) || s.pinnableSlots() < 2 {
+	c, room, tile, networks := capacity{batches: 2}, usable(freeBytes), int64(s.RunsPerBlock), s.task.Runs()/s.sharing
+	if s.task.Runs() == 1 || s.bytes(capacity{2, 1, min(networks, 2)}) > room || s.pinnableSlots() < 2 {
 		c.batches = 1
 	}
-	room, tile := usable(freeBytes)/c.batches, int64(s.RunsPerBlock)
 	share := ceilDiv(s.task.Runs(), c.batches*int64(devices)*tile) * tile
-	c.slots = min(share, s.busySlots(), s.pinnableSlots()/c.batches)
+	slots := c.batches * min(share, s.busySlots(), s.pinnableSlots()/c.batches)
 	// A network stays until its slowest start ends, so there are more than full networks would need.
-	c.networks = min(c.slots, s.task.Runs()/s.sharing, 1+4*c.slots/s.sharing)
-	c.networks = max(1, min(c.networks, room/(s.networkBytes()+min(s.sharing, c.slots)*s.slotBytes())))
-	c.slots = max(1, min(c.slots, c.networks*s.sharing, (room-c.networks*s.networkBytes())/s.slotBytes()))
+	c.networks = min(slots, networks, c.batches+4*slots/s.sharing)
+	c.networks = max(1, min(c.networks, room/(s.networkBytes()+min(s.sharing, slots)*s.slotBytes())))
+	c.slots = max(1, min(slots, c.networks*s.sharing+c.batches-1, (room-c.networks*s.networkBytes())/s.slotBytes())/c.batches)
 	return c
 }
 

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/gpusim/gpusim/ensemble"
-	"github.com/gpusim/gpusim/internal/engine"
 	"github.com/gpusim/gpusim/internal/engine/cycle"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
@@ -35,16 +34,16 @@ func newSpread(s *session) (*spread, error) {
 	return p, err
 }
 
-func (p *spread) drain(queue *engine.Queue, taken func(engine.Span) engine.Span, put func([]ensemble.Record)) error {
-	worker := p.task.Worker(p.ctx, p, queue)
+func (p *spread) drain(f *feed) error {
+	worker := p.task.Worker(p.ctx, p, f.queue)
 	worker.Keep = func(replica, start int64, o family.Outcome) {
 		if p.ctx.Err() == nil {
-			put([]ensemble.Record{p.task.Record(replica, start, o)})
+			f.put([]ensemble.Record{p.task.Record(replica, start, o)})
 		}
 	}
 	follower := p.task.Ending.NewFollower(p.ctx, worker)
 	for {
-		span := taken(queue.Take(1))
+		span := f.take(1)
 		if span.Count == 0 {
 			return nil
 		}

@@ -6,12 +6,13 @@ import (
 	"sync"
 
 	"github.com/gpusim/gpusim/internal/cuda"
+	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/system/machine"
 	"github.com/gpusim/gpusim/kernels"
 )
 
-// A request is Request in network.cuh: a replica, and its offset among a batch's networks.
+// A request is Request in network.cuh: a replica, and its offset among a device's networks.
 const requestWords = 2
 
 // A supply puts networks on the device.
@@ -20,17 +21,38 @@ type supply interface {
 	make(s *session, room *networkRoom, requests []uint64) error
 }
 
-// newSupply returns the device's own generator of the networks, if there is one.
-func newSupply(s *session, c capacity) (supply, error) {
-	if !s.MadeOnHost() {
-		return newGenerator(s)
+// supplies work on each network one after another.
+type supplies []supply
+
+func (all supplies) make(s *session, room *networkRoom, requests []uint64) error {
+	for _, stage := range all {
+		if err := stage.make(s, room, requests); err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+// newSupply lets the device make the networks, if it can.
+func newSupply(s *session, c capacity) (supply, error) {
+	var all supplies
+	if s.MadeOnHost() {
+		all = append(all, newUploader(s, c))
+	}
+	if s.cues != nil {
+		all = append(all, patternUploader{})
+	}
+	g, err := newGenerator(s, slices.Concat(s.Generators, s.Finishers))
+	return append(all, g), err
+}
+
+func newUploader(s *session, c capacity) *uploader {
 	u := &uploader{session: s}
 	network, _ := s.method.Bytes()
 	for range min(int64(s.affordable(network)), c.networks) {
 		u.builders, u.networks = append(u.builders, s.method.NewBuilder(&s.task.Protocol)), append(u.networks, s.method.NewNetwork())
 	}
-	return u, nil
+	return u
 }
 
 // affordable returns how many host threads may each hold some bytes, and at least 1.
@@ -38,14 +60,15 @@ func (s *session) affordable(bytes uint64) int {
 	return int(max(1, min(uint64(s.threads), machine.Memory()/4/bytes)))
 }
 
-// generator makes networks on the device, with one kernel for each of the plan's Generators.
+// generator makes networks on the device, with one kernel for each stage.
 type generator struct {
+	stages  []family.Generator
 	kernels []cuda.Kernel
 }
 
-func newGenerator(s *session) (g *generator, err error) {
-	g = new(generator)
-	for _, stage := range s.Generators {
+func newGenerator(s *session, stages []family.Generator) (g *generator, err error) {
+	g = &generator{stages: stages}
+	for _, stage := range stages {
 		kernel, failure := s.device.Kernel(kernels.PTX(stage.Module), stage.Kernel)
 		g.kernels, err = append(g.kernels, kernel), cmp.Or(err, failure)
 	}
@@ -56,9 +79,9 @@ func (g *generator) make(s *session, room *networkRoom, requests []uint64) error
 	const threads = 128
 	count := int64(len(requests) / requestWords)
 	room.stream.Upload(room.requests.device, requests)
-	for k, stage := range s.Generators {
-		shape := cuda.Shape{Blocks: int(ceilDiv(count*stage.Threads, threads)), Threads: threads}
-		room.stream.Launch(g.kernels[k], shape, s.constants, cmp.Or(s.law, stage.Number), room.requests.device, uint64(count), room.networks)
+	for k, stage := range g.stages {
+		shape := cuda.Shape{Blocks: int(ceilDiv(count*stage.Threads, threads)), Threads: threads, Shared: kernelplan.LawBytes}
+		room.stream.Launch(g.kernels[k], shape, s.constants, cmp.Or(stage.Number, s.law), room.requests.device, uint64(count), room.networks)
 	}
 	return nil
 }

@@ -14,6 +14,7 @@ import (
 // takes a lap of its cycle.
 type twoState struct {
 	task *engine.Task
+	cues *family.Cues // if the device makes and measures them
 	// opening is the length of an opening. One that has not ended after verdict steps is censored.
 	opening, verdict int64
 	// standstill says that runs end at fixed points alone.
@@ -52,6 +53,9 @@ func (twoState) stateAfter(r *run) state.Bits {
 }
 
 func (e twoState) answerWords(op op) int {
+	if op == opOpen && e.cues != nil {
+		return cueSumsWords
+	}
 	if op != opLap || e.task.Protocol.Sums&family.FieldSums == 0 {
 		return 0
 	}
@@ -59,7 +63,7 @@ func (e twoState) answerWords(op op) int {
 }
 
 func (e twoState) begin(r *run) {
-	if r.command.steps = e.opening; e.task.Protocol.Starter != nil {
+	if r.command.steps = e.opening; e.task.Protocol.Starter != nil && e.cues == nil {
 		r.sendStart()
 	}
 	if r.resuming { // one step of an opening draws the start, and prepares the slot's scratch
@@ -75,6 +79,8 @@ func (e twoState) advance(r *run) error {
 		r.addLap()
 	case c.op != opOpen:
 		return r.continueLongRun()
+	case c.distance > 0 && e.cues != nil:
+		return r.closeCued()
 	case c.distance > 0:
 		r.close(cycle.Close(c.transient, c.distance, c.negated != 0, e.task.MaxSteps, c.now))
 	case c.taken == e.verdict:

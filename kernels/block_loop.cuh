@@ -6,7 +6,7 @@
 #include "noise.cuh"
 #include "run.cuh"
 
-// One command's part of shared memory.
+// What one command shares with its block. It is in shared memory, unless it is given a place.
 struct SharedRun {
   u64* base;
   u32 words;
@@ -14,6 +14,7 @@ struct SharedRun {
   static DEVICE u32 size(const Model& model) { return (3 * model.words + 4) & ~1u; }
   DEVICE SharedRun(const Model& model, u32 index)
       : base(shared_memory<u64>() + index * size(model)), words(model.words) {}
+  DEVICE SharedRun(u64* place, const Model& model) : base(place), words(model.words) {}
 
   // Where to add the fields of the state now, or null.
   DEVICE NeuronSums*& sums() const { return *reinterpret_cast<NeuronSums**>(base); }
@@ -112,15 +113,12 @@ struct RunOf<kFixedSteps> {
   using Type = Course;
 };
 
-// Carries out count commands from first on. All threads call step(), which must fill each shared
-// run's next state from its state now. A barrier comes before and after every call.
-template <Ending kEnding = kRepeat, Heat kHeat = kMayBeNoisy, class Step>
-DEVICE void follow_together(const Launch& launch, u64 first, u32 count, Step step) {
-  const u32 own = warp();
-  const bool has_run = own < count;
-  const SharedRun shared(launch.model, has_run ? own : 0);
-  typename RunOf<kEnding>::Type run(launch, launch.command(first + (has_run ? own : 0)),
-                                    shared.now(), shared.other());
+// Carries out a command in each warp that has one. All threads call step(), which must fill each
+// shared run's next state from its state now. A barrier comes before and after every call.
+template <Ending kEnding, Heat kHeat = kMayBeNoisy, class Step>
+DEVICE void follow_together(const Launch& launch, bool has_run, Command& command,
+                            const SharedRun& shared, Step step) {
+  typename RunOf<kEnding>::Type run(launch, command, shared.now(), shared.other());
   if (has_run) run.begin(launch.budget);
   for (;;) {
     if (has_run) announce<kHeat>(run, launch.model, shared);
@@ -130,4 +128,12 @@ DEVICE void follow_together(const Launch& launch, u64 first, u32 count, Step ste
     if (run.active()) run.accept(shared.next());
   }
   if (has_run) run.save();
+}
+
+// The same for count commands from first on, whose shared runs begin the shared memory.
+template <Ending kEnding = kRepeat, Heat kHeat = kMayBeNoisy, class Step>
+DEVICE void follow_together(const Launch& launch, u64 first, u32 count, Step step) {
+  const u32 own = warp(), index = own < count ? own : 0;
+  follow_together<kEnding, kHeat>(launch, own < count, launch.command(first + index),
+                                  SharedRun(launch.model, index), step);
 }

@@ -44,6 +44,8 @@ struct Command {
 // opening's states. The rest is the kernel's.
 constexpr u32 kOpening = 1024;
 
+DEVICE u64* trail_in(u64* scratch, u32 words, u32 step) { return scratch + 32 + step * words; }
+
 struct Launch {
   const Model& model;
   u64 *commands, *networks, *scratch, *extra, budget;

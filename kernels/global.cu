@@ -14,7 +14,7 @@ DEVICE void follow_parallel(const Launch& launch) {
   const SharedRun shared(launch.model, 0);
 #pragma unroll 1
   for (u32 which = 0; which < 2 && is_new(command); which++)
-    KnownState<Weight>(launch, command, which).clear();
+    KnownState<Weight>(launch, command, which).clear(command);
   u32 turn = command.taken % 2;
   follow_together<kEnding>(launch, blockIdx.x, 1, [&] {
     const KnownState<Weight> known(launch, command, turn ^= 1);
@@ -34,7 +34,7 @@ DEVICE void follow_sequential(const Launch& launch) {
   const Command& command = launch.command(blockIdx.x);
   const SharedRun shared(launch.model, 0);
   const KnownState<Weight> known(launch, command, 0);
-  if (is_new(command)) known.clear();
+  if (is_new(command)) known.clear(command);
   follow_together<kEnding>(launch, blockIdx.x, 1, [&] {
     known.move_to(shared.now());
     known.template count_fields<kEnding>(shared);
@@ -69,7 +69,7 @@ DEVICE void follow_random(const Launch& launch) {
   u32* const rank = reinterpret_cast<u32*>(KnownState<Weight>(launch, command, 1).margins);
   i64* const noise = reinterpret_cast<i64*>(known.basis + 2 * shared.words);  // added to margins
   const bool noisy = kEnding == kFixedSteps && launch.model.schedule.noise;
-  if (is_new(command)) known.clear();
+  if (is_new(command)) known.clear(command);
   Ranks ranks(launch.model, command);
   follow_together<kEnding>(launch, blockIdx.x, 1, [&] {
     known.move_to(shared.now());

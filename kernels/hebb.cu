@@ -1,4 +1,6 @@
-// Spread runs of undiluted Hebb couplings, from the patterns alone. For a change δ of the state,
+// Hebb couplings: their patterns, their matrix, and spread runs from the patterns alone.
+//
+// For a change δ of the state,
 //
 //   Δh_i = Σ_μ ξ_i^μ m_μ − P δ_i,  with m_μ = Σ_j ξ_j^μ δ_j.
 //
@@ -11,6 +13,7 @@ struct HebbLaw {
   enum : u64 { kFair, kBiased, kGiven } kind;
   u64 fire_below;  // the bound on the 32-bit draws of biased patterns
   i64 self;        // J_ii
+  u64 offset;      // of the patterns in a network, after its matrix if it has one
   u32 given[2];    // and so on: the user's patterns, one after another
 };
 
@@ -23,7 +26,7 @@ struct Patterns {
 
   DEVICE Patterns(const Model& model, const u64* law, u64* network)
       : law(*reinterpret_cast<const HebbLaw*>(law)),
-        base(reinterpret_cast<u32*>(network)),
+        base(reinterpret_cast<u32*>(network + this->law.offset)),
         stride(model.stride) {}
   DEVICE explicit Patterns(const Spread& run) : Patterns(run.model, run.law, run.network) {}
 
@@ -51,10 +54,39 @@ KERNEL(draw_patterns, 128, 4, const Model* __restrict__ model, const u64* __rest
     bool fires = draws.whole(i / 32 % 4) >> i % 32 & 1;
     if (hebb.kind == HebbLaw::kBiased) fires = draws.whole(i % 4) < hebb.fire_below;
     if (hebb.kind == HebbLaw::kGiven && mu < hebb.count) {
-      fires = hebb.given[u64(mu) * (patterns.stride / 32) + i / 32] >> i % 32 & 1;
+      fires = hebb.given[u64(mu) * 2 * model->words + i / 32] >> i % 32 & 1;
     }
     const u32 bits = votes(fires && mu < hebb.count);
     if (lane() == 0) patterns.group(g)[i] = bits;
+  }
+}
+
+// J_ij is P less twice the patterns in which i and j disagree. A thread takes 16 columns of a row.
+KERNEL(hebb_matrix, 128, 4, const Model* __restrict__ model, const u64* __restrict__ law,
+       const Request* requests, u64 count, u64* networks) {
+  const u32 stride = model->stride, n = model->n, i = thread_in_grid() % stride;
+  const u64 strip = thread_in_grid() / stride, index = strip / (stride / 16);
+  if (index >= count) return;
+  const u32 left = strip % (stride / 16) * 16;
+  const Network<i16> net{networks + requests[index].network, stride};
+  const Patterns patterns(*model, law, net.base);
+  u32 disagree[16] = {};
+#pragma unroll 1
+  for (u32 g = 0; g < patterns.groups(); g++) {
+    const u32 own = patterns.bits(g, i);
+#pragma unroll
+    for (u32 q = 0; q < 4; q++) {
+      const uint4 four = __ldg(reinterpret_cast<const uint4*>(patterns.group(g) + left) + q);
+      const u32 others[] = {four.x, four.y, four.z, four.w};
+#pragma unroll
+      for (u32 k = 0; k < 4; k++) disagree[4 * q + k] += __popc(own ^ others[k]);
+    }
+  }
+  const i32 all = patterns.law.count, self = patterns.law.self;
+#pragma unroll
+  for (u32 k = 0; k < 16; k++) {
+    const u32 j = left + k;
+    net.column(j)[i] = i >= n || j >= n ? 0 : i == j ? self : all - 2 * disagree[k];
   }
 }
 

@@ -45,13 +45,19 @@ struct KnownState {
     return __ldg(reinterpret_cast<const uint4*>(net.column(j) + top));
   }
 
-  // Makes it the state in which all neurons rest.
-  DEVICE void clear() const {
+  // Makes it the primer's state, or else that in which all neurons rest.
+  DEVICE void clear(const Command& command) const {
+    const bool primed = sizeof(Weight) == 2 && model.primed;
 #pragma unroll 1
-    for (u32 k = threadIdx.x; k < model.words; k += blockDim.x) basis[k] = 0;
+    for (u32 g = threadIdx.x; g < 2 * model.words; g += blockDim.x) {
+      const u32 neurons = g / 2 + 1 < model.words ? ~0u : model.last_mask >> g % 2 * 32;
+      reinterpret_cast<u32*>(basis)[g] =
+          primed ? start_group(model, command.replica, 0, g) & neurons : 0;
+    }
     each_strip([&](Rows& strip, u32 top) {
 #pragma unroll
-      for (u32 r = 0; r < Rows::kRows; r++) strip.margin[r] = -net.cut(top + r);
+      for (u32 r = 0; r < Rows::kRows; r++)
+        strip.margin[r] = primed ? net.primer(top + r) : -net.cut(top + r);
     });
   }
 

@@ -46,6 +46,7 @@ struct Model {
   const Threshold* thresholds;  // null when all are zero; with inhibition, ⌈αM⌉ for each M
   u64 update_orders;            // family.Protocol.UpdateOrders
   u64 command_words;
+  u64 primed;  // see Network::primer
   Schedule schedule;
 };
 
@@ -58,8 +59,11 @@ struct Network {
   u32 stride;
 
   DEVICE i64& cut(u32 i) const { return reinterpret_cast<i64*>(base)[i]; }
-  DEVICE i64& row_sum(u32 i) const { return cut(stride + i); }   // Σ_j J_ij
-  DEVICE i64& kept(u32 i) const { return cut(2 * stride + i); }  // W_ii − J_ii
+  DEVICE i64& row_sum(u32 i) const { return cut(stride + i); }  // Σ_j J_ij
+  // W_ii − J_ii
+  DEVICE i32& kept(u32 i) const { return reinterpret_cast<i32*>(base + 2 * stride)[i]; }
+  // If the model is primed, the margin in the state that the stream gives start 0.
+  DEVICE i32& primer(u32 i) const { return kept(stride + i); }
   DEVICE Weight* column(u32 j) const {
     return reinterpret_cast<Weight*>(base + 3 * stride) + u64(j) * stride;
   }

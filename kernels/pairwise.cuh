@@ -91,3 +91,12 @@ struct Octet {
                  : copied_pair(law, lattice, first.half(k), second.half(k), copy.half(k));
   }
 };
+
+// A block's copy of a law, at the start of its shared memory. Each draw looks up a cubic.
+DEVICE const Law& shared_law(const Law* law) {
+  if (threadIdx.x < sizeof(Law) / 8) {
+    shared_memory<u64>()[threadIdx.x] = reinterpret_cast<const u64*>(law)[threadIdx.x];
+  }
+  __syncthreads();  // the law is complete
+  return *shared_memory<Law>();
+}

@@ -10,6 +10,7 @@ enum Purpose : u32 {
   kDilution,
   kStart,
   kPattern,
+  kCue,
   kOrder = 8,
   kLink = 10,
   kFanIn,
@@ -66,3 +67,8 @@ struct StepStream {
     return philox(q, 0, w[2], w[3], w[0], w[1]);
   }
 };
+
+// model.Model.Start for the neurons from 32g on, before those past the last are cleared.
+DEVICE u32 start_group(const Model& model, u64 replica, u32 start, u32 g) {
+  return philox(model, kStart, replica, start, g / 4).whole(g % 4);
+}

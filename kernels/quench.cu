@@ -239,7 +239,7 @@ DEVICE void follow_quench(const Launch& launch) {
   const SharedRun shared(launch.model, 0);
   const KnownState<Weight> known(launch, command, 0);
   const bool leads = warp() == 0, alternates = command.op == kMeet;
-  if (is_new(command)) known.clear();
+  if (is_new(command)) known.clear(command);
   Choice choice(known, shared, command);
   bool follows = false;  // the state now is the one that the last step made
   follow_together<kEnding, kCold>(launch, blockIdx.x, 1, [&] {

@@ -126,7 +126,7 @@ class Run {
   DEVICE u64* stored(u32 which) const {
     return reinterpret_cast<u64*>(&command + 1) + which * model.words;
   }
-  DEVICE u64* trail(u32 step) const { return scratch + 32 + step * (space.last() + 1); }
+  DEVICE u64* trail(u32 step) const { return trail_in(scratch, space.last() + 1, step); }
 
   DEVICE void close(u64 distance, State earlier) {
     const bool negated = space.first_bit(now) != space.first_bit(earlier);
@@ -182,6 +182,7 @@ class Run {
   }
 
   DEVICE void check_standstill(State next) {
+    if (taken == 1) space.store(trail(1), next);  // for cues.cu
     if (!space.same(now, next) || space.first_bit(now) != space.first_bit(next)) return;
     close(1, next);
     if (lane() == 0) command.transient = taken - 1;

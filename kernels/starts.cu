@@ -1,12 +1,5 @@
-// One matrix, many starts, parallel updates: the product of W with a tile of 16 states,
-//
-//   margin_is = Σ_j W_ij b_js − cut_i.
-//
-// A block takes a tile, and a thread a row at a time, so each coupling is loaded once for 16 runs.
-#include "block_loop.cuh"
-
-constexpr u32 kTile = 16, kThreads = 32 * kTile;
-constexpr u32 kQuads = 128;  // groups of four columns whose states are staged at once
+// The product of tile.cuh without tensor cores: a thread takes a row at a time.
+#include "tile.cuh"
 
 // Four neurons of each state, a byte to a neuron.
 struct alignas(16) Quad {
@@ -31,51 +24,31 @@ DEVICE void add_quad(i64 (&margins)[kTile], const i64 (&w)[4], const Quad quad) 
   }
 }
 
-DEVICE void stage(const Model& model, Quad* quads, u32 first, u32 count, u32 runs) {
-  __syncthreads();  // the last stage has been read
-#pragma unroll 1
-  for (u32 k = threadIdx.x; k < count * kTile; k += kThreads) {
-    const u32 q = first + k / kTile, s = k % kTile;
-    const u32 nibble = s < runs ? SharedRun(model, s).now_group(q / 8) >> q % 8 * 4 & 15 : 0;
-    quads[k / kTile].bytes[s] = nibble * 0x00204081 & 0x01010101;
-  }
-  __syncthreads();  // this one is complete
-}
-
 template <class Weight, Ending kEnding>
 DEVICE void follow(const Launch& launch) {
-  const Model& model = launch.model;
-  const u64 first = launch.tiles[blockIdx.x];
-  const u32 runs = launch.tiles[blockIdx.x + 1] - first, all_quads = (model.n + 3) / 4;
-  const Network<Weight> net = launch.network<Weight>(launch.command(first));
-  Quad* const quads = after_shared_runs<Quad>(model, kTile);
-
-  follow_together<kEnding>(launch, first, runs, [&] {
+  const Tile<Weight, kEnding> tile(launch);
+  const Network<Weight>& net = tile.net;
+  Quad* const quads = tile.template room<Quad>();
+  tile.follow([&] {
     for (u32 i = threadIdx.x; i - threadIdx.x < net.stride; i += kThreads) {
       const bool has_row = i < net.stride;  // alike throughout a warp
       Margin<Weight> margins[kTile];
 #pragma unroll
       for (u32 s = 0; s < kTile; s++) margins[s] = has_row ? -net.cut(i) : 0;
-      for (u32 staged = 0; staged < all_quads; staged += kQuads) {
-        const u32 count = lesser(kQuads, all_quads - staged);
-        stage(model, quads, staged, count, runs);
+      for (u32 left = 0; left < net.stride; left += kStage) {
+        const u32 columns = lesser(kStage, net.stride - left);
+        tile.stage(left, columns, [&](u32 s, u32 q, u32 bytes) { quads[q].bytes[s] = bytes; });
 #pragma unroll(sizeof(Weight) == 2 ? 2 : 1)
-        for (u32 q = 0; q < (has_row ? count : 0); q++) {
-          const u32 j = 4 * (staged + q);
+        for (u32 q = 0; q < (has_row ? columns / 8 * 2 : 0); q++) {
+          const u32 j = left + 4 * q;
           const Weight w[4] = {net.at(i, j), net.at(i, j + 1), net.at(i, j + 2), net.at(i, j + 3)};
           add_quad(margins, w, quads[q]);
         }
       }
       // The loop takes margins[0] and shifts the others down, so that they can stay in registers.
 #pragma unroll 1
-      for (u32 s = 0; s < (has_row ? runs : 0); s++) {
-        const SharedRun shared(model, s);
-        shared.decide(i, with_noise<kEnding>(model, shared, net, i, margins[0]) >= 0);
-        if (shared.sums()) {
-          FieldCounter<kEnding> counter{model, shared};
-          counter.add(net, i, margins[0]);
-          counter.finish();
-        }
+      for (u32 s = 0; s < (has_row ? tile.runs : 0); s++) {
+        tile.decide(s, i, margins[0]);
 #pragma unroll
         for (u32 k = 1; k < kTile; k++) margins[k - 1] = margins[k];
       }

@@ -111,7 +111,7 @@ $(GPU_BUILD)/nvrtc: kernels/tools/ptx.cc | $(CUDA_TOOLS)/nvrtc-12.2/ready
 # fuse them. The simulated device rejects those that have none.
 $(FRESH_DIR)/%.ptx: $(KERNEL_DIR)/%.cu $(KERNEL_HEADERS) $(GPU_BUILD)/nvrtc
 	@mkdir -p $(@D)
-	LD_LIBRARY_PATH=$(NVRTC)/lib $(GPU_BUILD)/nvrtc $< -I$(KERNEL_DIR) -std=c++17 -arch=compute_70 --fmad=false >$@
+	LD_LIBRARY_PATH=$(NVRTC)/lib $(GPU_BUILD)/nvrtc $< -I$(KERNEL_DIR) -std=c++17 -arch=compute_$(if $(filter tensor,$*),75,70) --fmad=false >$@
 
 FRESH_PTX := $(KERNELS:%=$(FRESH_DIR)/%.ptx)
 
@@ -127,7 +127,8 @@ fresh-ptx: $(FRESH_PTX)
 	done
 
 # bin/gpu/sm_80/warp.cubin comes from kernels/ptx/warp.ptx, and warp.log holds what ptxas said.
-CUBINS := $(foreach arch,$(ARCHITECTURES),$(KERNELS:%=$(GPU_BUILD)/sm_$(arch)/%.cubin))
+# The tensor cores of sm_70 know no integers.
+CUBINS := $(filter-out %/sm_70/tensor.cubin,$(foreach arch,$(ARCHITECTURES),$(KERNELS:%=$(GPU_BUILD)/sm_$(arch)/%.cubin)))
 define assemble
 $(GPU_BUILD)/sm_$(1)/%.cubin: kernels/ptx/%.ptx | $(CUDA_TOOLS)/ptxas-12.9/ready
 	@mkdir -p $$(@D)

@@ -164,7 +164,7 @@ func (p *plan) task(h *hints) (*engine.Task, error) {
 		return nil, err
 	}
 	t.Protocol = p.cued(t.Protocol)
-	t.Protocol.Hints = h
+	t.Protocol.Hints, t.Protocol.Cues = h, p.cues(h)
 	return t, nil
 }
 

@@ -3,10 +3,12 @@ package recall
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"iter"
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gpusim/gpusim/ensemble"
 	"github.com/gpusim/gpusim/internal/couplings/learn"
@@ -17,13 +19,14 @@ import (
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/numeric/theory"
+	"github.com/gpusim/gpusim/internal/system/fault"
 	"github.com/gpusim/gpusim/internal/system/machine"
 	"github.com/gpusim/gpusim/network"
 )
 
 // measurer turns a back end's records into recall's. It repeats two short parts of each run on the
 // host, one lap of the cycle and, unless the hints have heard of it, the first step. So a back end
-// need know nothing of patterns.
+// need know nothing of patterns. One that takes up the protocol's Cues spares it both.
 type measurer struct {
 	*plan
 	hints       *hints
@@ -31,6 +34,7 @@ type measurer struct {
 	stabilities func([]float64)
 	checkpoints *checkpoint.Set // or nil
 	runsEach    int64           // of a replica
+	told        atomic.Uint64   // the runs whose sums a device has made
 
 	replica int64
 	open    func() (*subject, error) // makes that replica, once
@@ -113,33 +117,68 @@ func (p *measurer) measure(ctx context.Context, runs []ensemble.Record) ([]Recor
 	return p.records, cmp.Or(cmp.Or(errs...), err)
 }
 
-func (p *measurer) measureTwoStates(ctx context.Context, s *subject, records []Record, runs []ensemble.Record) (err error) {
-	n, c, cue := p.model.N, s.method.(family.TwoState).NewCursor(ctx), state.New(p.model.N)
-	c.Load(s.network)
+func (p *measurer) measureTwoStates(ctx context.Context, s *subject, records []Record, runs []ensemble.Record) error {
+	var c family.Cursor
 	for k, run := range runs {
-		level, start, number := p.split(run.Start)
+		_, _, number := p.split(run.Start)
 		t, r := s.targets[number](), &records[k]
 		*r = p.blank(run, t)
-		first := p.hints.take(run.Replica, run.Start)
-		if first == nil {
-			p.model.Patterns.Cue(p.host.Tier, cue, t.state, p.flips[level], run.Replica, uint32(start))
-			p.model.Clamp.Apply(cue)
-			c.Join(t.at())
-			c.Move(cue)
-			first = c.Next(p.protocol.Step(run.Replica, run.Start, 0))
+		sums, told := p.hints.takeSums(run.Replica*p.runsEach + run.Start)
+		if told {
+			// The 1st, 4th, 16th, … of these is measured again.
+			if p.takeIn(r, sums); !isPowerOfFour(p.told.Add(1)) {
+				continue
+			}
 		}
-		r.M1 = pattern.Overlap(n, first, t.state)
-		if run.Censored {
-			continue
+		if c == nil {
+			c = s.method.(family.TwoState).NewCursor(ctx)
+			c.Load(s.network)
 		}
-		least := state.Bits(run.Observed.Attractor.Words())
-		r.Nearest, r.NearestOverlap = nearest(n, s.patterns, least, r.Pattern, t.state)
-		if r.Final, r.Flips, err = p.lap(ctx, c, t, least, run); err != nil {
+		given := *r
+		if err := p.repeat(ctx, c, s, t, r, run); err != nil {
 			return err
 		}
-		r.Recalled = r.Final >= p.Threshold
+		if told && ctx.Err() == nil && fmt.Sprint(given) != fmt.Sprint(*r) {
+			return fmt.Errorf("VERIFICATION FAILED: a device measured %+v, and the host %+v\nTest the device with gpusim crosscheck, and %w", given, *r, fault.ErrUntrusted)
+		}
 	}
 	return nil
+}
+
+func isPowerOfFour(k uint64) bool { return k&(k-1) == 0 && k&0x5555555555555555 != 0 }
+
+// takeIn completes a record with a device's sums.
+func (p *measurer) takeIn(r *Record, sums family.CueSums) {
+	n := int64(p.model.N)
+	overlap := func(distance, states int64) float64 { return float64(states*n-2*distance) / float64(states*n) }
+	if r.M1 = overlap(sums.FirstStep, 1); r.Censored {
+		return
+	}
+	r.Nearest, r.NearestOverlap = int(sums.Nearest), overlap(sums.FromNearest, 1)
+	r.Final, r.Flips = overlap(sums.FromTarget, r.Period), float64(sums.Flipped)/float64(r.Period*n)
+	r.Recalled = r.Final >= p.Threshold
+}
+
+// repeat completes a record by taking the run's first step, if the hints lack it, and a lap of its cycle.
+func (p *measurer) repeat(ctx context.Context, c family.Cursor, s *subject, t *target, r *Record, run ensemble.Record) (err error) {
+	n, first := p.model.N, p.hints.take(run.Replica, run.Start)
+	if first == nil {
+		level, start, _ := p.split(run.Start)
+		cue := state.New(n)
+		p.model.Patterns.Cue(p.host.Tier, cue, t.state, p.flips[level], run.Replica, uint32(start))
+		p.model.Clamp.Apply(cue)
+		c.Join(t.at())
+		c.Move(cue)
+		first = c.Next(p.protocol.Step(run.Replica, run.Start, 0))
+	}
+	if r.M1 = pattern.Overlap(n, first, t.state); run.Censored {
+		return nil
+	}
+	least := state.Bits(run.Observed.Attractor.Words())
+	r.Nearest, r.NearestOverlap = nearest(n, s.patterns, least, r.Pattern, t.state)
+	r.Final, r.Flips, err = p.lap(ctx, c, t, least, run)
+	r.Recalled = r.Final >= p.Threshold
+	return err
 }
 
 // blank returns a run's record without what the measurer measures.

@@ -42,6 +42,8 @@ type Device interface {
 	Inspect(ctx context.Context, task *Task, replica, start int64, steps int) (family.Network, []uint64, error)
 	// Choose sets how later jobs are laid out on the devices.
 	Choose(blocks family.Blocks, storage family.Storage)
+	// UseTensorCores says whether later jobs may, as they do at first.
+	UseTensorCores(use bool)
 	// Simulated reports whether a device is the tests' simulator, whose speed says nothing of a GPU's.
 	Simulated() bool
 	// Time has the kernels of later jobs timed by a stopwatch, or by none.

@@ -140,6 +140,10 @@ func (ts *tallies) add(records []ensemble.Record) {
 		}
 		records = records[n:]
 	}
+	ts.giveBack(t)
+}
+
+func (ts *tallies) giveBack(t *tally) {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
 	ts.idle = append(ts.idle, t)

@@ -19,6 +19,8 @@ type DeviceWork struct {
 	Storage Storage
 	// SharedLimit is the most bytes of shared memory that a block may have.
 	SharedLimit int
+	// TensorCores says that those for integers may be used.
+	TensorCores bool
 	// Runs is the device's share of the job.
 	Runs            int64
 	Multiprocessors int
@@ -46,6 +48,8 @@ type DevicePlan struct {
 	// NewOrder is for a Spread. Its result returns a sweep's neurons in the low halves of some words,
 	// or nil if they go by number.
 	NewOrder func(simd.Tier) func(model.Step) []uint64
+	// Tally, if set, can take the short runs of a job that wants their lengths alone.
+	Tally *kernelplan.Tally
 	// CheckStep is nil if a step cannot be checked without the whole network.
 	CheckStep StepCheck
 
@@ -55,11 +59,15 @@ type DevicePlan struct {
 	// Thresholds is the table of that name in kernels/network.cuh, and Constants follow the Model there.
 	Thresholds, Constants []uint64
 
-	// Generators make a network on the device, one after another. Each is given the address of Law,
-	// or its own Number if there is no Law. Without any, Pack writes what the host makes.
+	// Generators make a network on the device, one after another. Each is given its own Number, or if
+	// that is zero the address of Law. Without any, Pack writes what the host makes.
 	// A network that is regenerated from its Law needs neither.
 	Generators []Generator
 	Law        []uint64
+	// Finishers work on each network once it is on the device, whoever has made it.
+	Finishers []Generator
+	// Primed says that the generators leave Network::primer of kernels/network.cuh.
+	Primed bool
 	// Pack gives write a network as the device holds it, piece by piece. Unpack reverses that.
 	Pack   func(n Network, write func(words []uint64))
 	Unpack func(words []uint64) Network

@@ -20,6 +20,8 @@ type Protocol struct {
 	Starter Starter
 	// Hints, if set, knows more of the Starter's runs.
 	Hints Hints
+	// Cues, if set, describes the Starter's starts to a back end that can make them itself.
+	Cues *Cues
 	// UpdateOrders, if positive, gives the same random update orders to starts that are equal modulo it.
 	UpdateOrders int64
 	Sums         Sums

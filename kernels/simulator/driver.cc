@@ -130,7 +130,7 @@ CUresult copy_later(CUstream stream, void* to, const void* from, const void* hos
 std::string load(CUmodule* module, const char* ptx) {
   if (setting("FAIL_JIT", 0)) return "injected compiler failure";
   try {
-    auto kernels = sim::parse_module(ptx);
+    auto kernels = sim::parse_module(ptx, setting("CAPABILITY", 75));
     *module = new CUmod_st;
     for (auto& [name, kernel] : kernels) (*module)->functions[name] = {std::move(kernel), current};
     return "";
@@ -205,8 +205,8 @@ CUresult cuDeviceTotalMem(size_t* bytes, CUdevice device) {
 CUresult cuDeviceGetAttribute(int* value, CUdevice_attribute attribute, CUdevice device) {
   // The slow clock makes the host ask for short launches, so that runs span many of them.
   const std::map<CUdevice_attribute, int> values = {
-      {CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, setting("CAPABILITY", 70) / 10},
-      {CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR, setting("CAPABILITY", 70) % 10},
+      {CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, setting("CAPABILITY", 75) / 10},
+      {CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR, setting("CAPABILITY", 75) % 10},
       {CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT, setting("MULTIPROCESSORS", 1)},
       {CU_DEVICE_ATTRIBUTE_CLOCK_RATE, 4000},
       {CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK_OPTIN, sim::kMaxShared}};

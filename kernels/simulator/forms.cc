@@ -41,6 +41,7 @@ const Forms& all_forms() {
     add_conversions(forms);
     add_accesses(forms);
     add_collectives(forms);
+    add_matrices(forms);
     return forms;
   }();
   return all;

@@ -105,11 +105,22 @@ std::string type_name() {
   return (std::is_signed_v<T> ? "s" : "u") + std::to_string(kBits<T>);
 }
 
+constexpr std::pair<const char*, Space> kSpaces[] = {
+    {"", Space::kGeneric}, {".global", Space::kGlobal}, {".shared", Space::kShared}};
+
+// `operand` repeated, in braces if it is a vector.
+inline std::string vector_of(const std::string& operand, u8 elements) {
+  std::string list = operand;
+  for (u8 k = 1; k < elements; k++) list += "," + operand;
+  return elements == 1 ? list : "{" + list + "}";
+}
+
 void add_arithmetic(Forms& forms);
 void add_bits(Forms& forms);
 void add_conversions(Forms& forms);
 void add_accesses(Forms& forms);
 void add_collectives(Forms& forms);
+void add_matrices(Forms& forms);
 
 const Forms& all_forms();
 

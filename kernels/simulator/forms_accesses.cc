@@ -2,22 +2,20 @@
 #include <algorithm>
 #include <cstring>
 
+#include "checker.h"
 #include "forms.h"
-#include "memory.h"
-#include "races.h"
 
 namespace sim {
 namespace {
 
 // Where the active lanes' addresses are in the host's memory.
-class Places {
+class Places : Checker {
  public:
   enum Pattern { kSame, kConsecutive, kScattered };
   Pattern pattern;
   char* at[kLanes];
 
-  Places(const Warp& warp, const Instruction& in, u32 operand)
-      : warp(warp), form(*in.form), size(form.bytes * form.elements) {
+  Places(const Warp& warp, const Instruction& in, u32 operand) : Checker(warp, *in.form) {
     u64 narrow[kLanes];
     const u64* bases = warp.row<u64>(in.operand[operand]);
     const bool wide = in.wide >> operand & 1;
@@ -44,10 +42,6 @@ class Places {
   }
 
  private:
-  const Warp& warp;
-  const Form& form;
-  const u32 size;
-
   Pattern pattern_of(const u64* bases, u32 first) const {
     const u64 active = warp.active, shift = std::countr_zero(size);
     const u64 zero = bases[first] - first * size;
@@ -59,47 +53,6 @@ class Places {
     }
     const bool gapless = std::has_single_bit((active >> first) + 1);
     return !unequal ? kSame : !out_of_step && gapless ? kConsecutive : kScattered;
-  }
-
-  bool is_shared(u64 address) const {
-    return form.space == Space::kShared ||
-           (form.space == Space::kGeneric && address >= kSharedWindow);
-  }
-
-  [[noreturn]] __attribute__((cold)) void fail(int code, u32 lane, u64 address,
-                                               const char* problem) const {
-    char text[200];
-    std::snprintf(text, sizeof text, "%s of %u bytes at %#lx in %s memory %s",
-                  writes(form.access) ? "store" : "load", size, address,
-                  is_shared(address) ? "shared" : "global", problem);
-    throw Fault{code, lane, text};
-  }
-
-  // Checks an access by one lane, or by several from that one on.
-  __attribute__((always_inline)) char* checked(u64 address, u32 bytes, u32 lane,
-                                               bool several) const {
-    const Launch& launch = *warp.launch;
-    if (address & (size - 1)) fail(CUDA_ERROR_MISALIGNED_ADDRESS, lane, address, "is misaligned");
-    const char* race;
-    char* place;
-    if (is_shared(address)) {
-      const u64 offset =
-          address - kSharedStart - (form.space == Space::kShared ? 0 : kSharedWindow);
-      if (offset >= launch.shared_bytes || offset + bytes > launch.shared_bytes) {
-        fail(CUDA_ERROR_ILLEGAL_ADDRESS, lane, address, "is out of bounds");
-      }
-      race = note_shared(offset, bytes, form.access, warp.index * kLanes + lane, several);
-      place = shared_memory + offset;
-    } else {
-      if (!allocated(launch.device, address, bytes)) {
-        fail(CUDA_ERROR_ILLEGAL_ADDRESS, lane, address, "is out of bounds");
-      }
-      race = note_global(address, bytes, form.access);
-      (writes(form.access) ? launch.counts.stored : launch.counts.loaded) += bytes;
-      place = reinterpret_cast<char*>(address);
-    }
-    if (race) fail(CUDA_ERROR_LAUNCH_FAILED, lane, address, race);
-    return place;
   }
 };
 
@@ -171,16 +124,6 @@ void atomic(Warp& warp, const Instruction& in) {
     const T old = std::exchange(word, Update{}(word, b[lane], c[lane]));
     if (kReturns) warp.row<T>(in.operand[0])[lane] = old;
   });
-}
-
-constexpr std::pair<const char*, Space> kSpaces[] = {
-    {"", Space::kGeneric}, {".global", Space::kGlobal}, {".shared", Space::kShared}};
-
-// `operand` repeated, in braces if it is a vector.
-std::string vector_of(const std::string& operand, u8 elements) {
-  std::string list = operand;
-  for (u8 k = 1; k < elements; k++) list += "," + operand;
-  return elements == 1 ? list : "{" + list + "}";
 }
 
 template <class T>

@@ -18,7 +18,7 @@ using i16 = int16_t;
 using i32 = int32_t;
 using i64 = int64_t;
 
-constexpr u32 kLanes = 32, kAllLanes = ~0u, kMaxThreads = 1024, kMaxOperands = 6;
+constexpr u32 kLanes = 32, kAllLanes = ~0u, kMaxThreads = 1024, kMaxOperands = 20;
 constexpr size_t kDefaultShared = 48 << 10, kMaxShared = 64 << 10;
 // Shared memory begins at kSharedStart in its own space, which generic addresses see at
 // kSharedWindow.
@@ -32,7 +32,7 @@ enum class Flow : u8 {
   kNext,
   kBranch,
   kExit,
-  kWarpMeets,   // all lanes execute it together; its last operand is the mask of members
+  kWarpMeets,   // all lanes execute it together; see Form::has_mask
   kBlockMeets,  // a barrier
   kBlockVotes,  // a barrier that counts the threads whose last operand is true
 };
@@ -57,6 +57,8 @@ struct Form {
   Space space = Space::kGeneric;
   Access access = kRead;
   u8 bytes = 0, elements = 1;
+
+  bool has_mask = true;  // where a warp meets, the last operand is the mask of members
 };
 
 // A warp keeps each register, constant and special register as a row of 32 cells. The cells are of
@@ -65,16 +67,16 @@ using Row = u32;  // an offset in bytes
 
 struct Instruction {
   void (*execute)(Warp&, const Instruction&);
-  Row operand[kMaxOperands];
   u64 executed = 0;  // by how many warps
   Flow flow;
   bool guarded = false, guard_negated = false;
   u8 operands = 0;
-  u8 wide = 0;  // bit k says that operand k has 64-bit cells
+  u32 wide = 0;  // bit k says that operand k has 64-bit cells
   Row guard = 0;
   i64 offset = 0;  // what an address adds to its row, or the index of a branch's target
   const Form* form;
   u32 line;
+  Row operand[kMaxOperands];
 };
 
 // What a special register, such as %tid.x, is made from.
@@ -107,7 +109,7 @@ struct Rejection {
   std::string why;
 };
 
-// Returns the kernels of a module by name, or throws a Rejection.
-std::map<std::string, Kernel> parse_module(const char* ptx);
+// Returns the kernels of a module by name, or throws a Rejection. A capability is like 75.
+std::map<std::string, Kernel> parse_module(const char* ptx, u32 capability);
 
 }  // namespace sim

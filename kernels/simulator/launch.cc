@@ -139,7 +139,8 @@ class Block {
       if (~waiting.lanes) fail(~waiting.lanes, "has exited, but the rest of its warp waits here");
       if (meeting.flow != Flow::kWarpMeets) return &meeting;
       const u32* members = warp.row<u32>(meeting.operand[meeting.operands - 1]);
-      if (std::accumulate(members, members + kLanes, kAllLanes, std::bit_and()) != kAllLanes) {
+      if (meeting.form->has_mask &&
+          std::accumulate(members, members + kLanes, kAllLanes, std::bit_and()) != kAllLanes) {
         fail(1, "a warp operation leaves lanes out", CUDA_ERROR_NOT_SUPPORTED);
       }
       warp.active = kAllLanes;

@@ -40,8 +40,8 @@ std::string shape_of(const Form& form) {
 
 class KernelParser {
  public:
-  KernelParser(Tokens& tokens, const std::set<std::string_view>& shared_names)
-      : tokens(tokens), shared_names(shared_names) {}
+  KernelParser(Tokens& tokens, const std::set<std::string_view>& shared_names, u32 target)
+      : tokens(tokens), shared_names(shared_names), target(target) {}
 
   Kernel parse() {
     kernel.name = tokens.word();
@@ -65,6 +65,7 @@ class KernelParser {
 
   Tokens& tokens;
   const std::set<std::string_view>& shared_names;
+  const u32 target;
   Kernel kernel;
   std::map<std::string_view, u32> params, labels, specials;
   std::map<std::pair<u64, bool>, u32> constants;
@@ -137,6 +138,7 @@ class KernelParser {
     const std::string name(word);
     const auto [first, end] = all_forms().named(name);
     if (first == end) reject_form(name);
+    if (name.starts_with("wmma") && target < 72) tokens.reject("integer wmma needs sm_72");
     std::vector<Operand> operands;
     const std::string shape = read_operands(operands);
     const auto match = std::find_if(
@@ -182,8 +184,8 @@ class KernelParser {
   }
 
   // Fills in an instruction's operands, and returns the mask of those that it writes.
-  u8 bind(Instruction& in, const std::vector<Operand>& operands) {
-    u8 written = 0;
+  u32 bind(Instruction& in, const std::vector<Operand>& operands) {
+    u32 written = 0;
     const char* role = in.form->operands.c_str();
     for (const Operand& operand : operands) {
       while (!std::isalpha(*role)) role++;
@@ -280,25 +282,26 @@ class KernelParser {
   }
 };
 
-// The oldest driver and device that gpusim serves would refuse anything newer.
-void check_heading(Tokens& tokens) {
+// The oldest driver that gpusim serves would refuse a newer version. Returns the target.
+u32 check_heading(Tokens& tokens, u32 capability) {
   tokens.expect(".version");
   const std::string_view version = tokens.word();
   if (version.size() != 3 || version > "8.2") tokens.reject("the PTX ISA must be 8.2 or older");
   tokens.expect(".target");
   const std::string_view target = tokens.word();
-  if (!target.starts_with("sm_") || Tokens::number(target.substr(3), 10).value_or(~0u) > 70) {
-    tokens.reject("the PTX must target sm_70 or older");
-  }
+  const u32 number =
+      target.starts_with("sm_") ? Tokens::number(target.substr(3), 10).value_or(~0u) : ~0u;
+  if (number > capability) tokens.reject("the PTX's target is newer than the device");
   tokens.expect(".address_size");
   tokens.expect("64");
+  return number;
 }
 
 }  // namespace
 
-std::map<std::string, Kernel> parse_module(const char* ptx) {
+std::map<std::string, Kernel> parse_module(const char* ptx, u32 capability) {
   Tokens tokens(ptx);
-  check_heading(tokens);
+  const u32 target = check_heading(tokens, capability);
   std::map<std::string, Kernel> kernels;
   std::set<std::string_view> shared_names;
   while (!tokens.peek().empty()) {
@@ -312,7 +315,7 @@ std::map<std::string, Kernel> parse_module(const char* ptx) {
     } else {
       tokens.expect(".visible");
       tokens.expect(".entry");
-      Kernel kernel = KernelParser(tokens, shared_names).parse();
+      Kernel kernel = KernelParser(tokens, shared_names, target).parse();
       kernels[kernel.name] = std::move(kernel);
     }
   }

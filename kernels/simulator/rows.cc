@@ -14,7 +14,7 @@ struct Life {
 };
 
 // Calls visit(row, written) for all that an instruction reads, and then for all that it writes.
-void each_operand(Instruction& in, u8 written, auto visit) {
+void each_operand(Instruction& in, u32 written, auto visit) {
   if (in.guarded) visit(in.guard, false);
   for (const bool writes : {false, true}) {
     for (u32 k = 0; k < in.operands; k++) {

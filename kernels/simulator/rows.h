@@ -8,7 +8,7 @@ namespace sim {
 // What the parser knows of an instruction, beyond what executing it needs.
 struct Usage {
   bool labelled;
-  u8 written;  // bit k says that operand k is written
+  u32 written;  // bit k says that operand k is written
 };
 
 // Until this is called, every Row in the kernel is the number of a value: a register, a constant

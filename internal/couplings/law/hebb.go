@@ -34,6 +34,9 @@ type sharedTable struct {
 // Diluted reports whether any coupling is removed.
 func (h *Hebb) Diluted() bool { return h.dropBelow > 0 }
 
+// DropBelow is as in Pairwise.
+func (h *Hebb) DropBelow() uint64 { return h.dropBelow }
+
 // Table returns a replica's patterns. They can be most of the memory, so all who use them at one time get the same.
 func (h *Hebb) Table(ctx context.Context, idle *machine.Pool, replica int64) (*pattern.Table, error) {
 	const remembered = 256

@@ -20,6 +20,10 @@ type Work struct {
 	Sharing int64
 	// Course says that the runs take a fixed number of steps. Only the kernels that serve any size do that.
 	Course bool
+	// Brief says that few neurons flip in most steps.
+	Brief bool
+	// TensorCores says that the device has some for integers.
+	TensorCores bool
 }
 
 // Plan says how to launch a kernel that carries out commands.
@@ -40,15 +44,15 @@ type Plan struct {
 
 var updateNames = map[model.Update]string{model.Parallel: "parallel", model.Sequential: "sequential", model.Random: "random"}
 
-// Threshold returns the plan of threshold neurons, for a device whose blocks may have sharedLimit bytes of shared memory.
-func Threshold(w Work, sharedLimit int) Plan {
-	switch tiled := starts(w); {
+// Threshold returns the plan of threshold neurons. It fits the shared memory of every device that it is meant for.
+func Threshold(w Work, _ int) Plan {
+	switch {
 	case !w.Wide && !w.Course && w.N <= 64:
 		return warp(w)
 	case !w.Wide && !w.Course && w.N <= 256 && w.Update != model.Random:
 		return block(w)
-	case w.Update == model.Parallel && w.Sharing >= Tile/2 && tiled.Shared <= sharedLimit:
-		return tiled
+	case tiled(w):
+		return starts(w)
 	}
 	return global(w)
 }
@@ -110,13 +114,5 @@ func global(w Work) Plan {
 	if p.Spare = 2 * (p.Stride + state.Words(w.N)); w.Course && w.Update == model.Random {
 		p.Spare += p.Stride // for a sweep's noise
 	}
-	return p
-}
-
-func starts(w Work) Plan {
-	const stageBytes = 128 * 4 * Tile
-	p := common(w, "starts")
-	p.Threads, p.Shared = 32*Tile, Tile*sharedRunBytes(w.N)+stageBytes
-	p.RunsPerBlock, p.RunsPerSM = Tile, 2*Tile
 	return p
 }

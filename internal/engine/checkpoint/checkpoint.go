@@ -16,6 +16,7 @@
 package checkpoint
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"sync"
@@ -26,6 +27,7 @@ import (
 type Set struct {
 	resumed []int64 // the runs that had a checkpoint at first, in order
 	round   atomic.Int64
+	outer   *Set // if set, takes the later checkpoints
 
 	mu     sync.Mutex
 	points map[int64][]byte // whose bytes never change
@@ -37,6 +39,15 @@ func NewSet(points map[int64][]byte) *Set {
 	s := &Set{resumed: slices.Sorted(maps.Keys(points)), points: map[int64][]byte{}}
 	maps.Copy(s.points, points)
 	return s
+}
+
+// Within returns a set whose runs resume from the checkpoints that s has now, and are then saved in outer,
+// which may be nil. With it one back end hands runs over to another.
+func (s *Set) Within(outer *Set) *Set {
+	points, _ := s.Snapshot()
+	inner := NewSet(points)
+	inner.outer = outer
+	return inner
 }
 
 // Ask makes a checkpoint due for every run under way.
@@ -70,6 +81,7 @@ func RunOf(number int64) int64 { return max(number, ^number) }
 // A Saver is one goroutine's way to a Set. The zero Saver finds no checkpoint and keeps none.
 type Saver struct {
 	set   *Set
+	from  *Set // from which runs resume
 	n     int
 	round int64
 }
@@ -79,7 +91,8 @@ func (s *Set) NewSaver(n int) Saver {
 	if s == nil {
 		return Saver{}
 	}
-	return Saver{set: s, n: n, round: s.round.Load()}
+	to := cmp.Or(s.outer, s)
+	return Saver{set: to, from: s, n: n, round: to.round.Load()}
 }
 
 // On reports whether checkpoints are kept.
@@ -97,7 +110,7 @@ func (s *Saver) Due() bool {
 
 // Resumes reports whether any of count runs from first on had a checkpoint when the job began.
 func (s *Saver) Resumes(first, count int64) bool {
-	return s.set != nil && len(s.set.resumed) > 0 && s.set.resumes(first, count)
+	return s.set != nil && len(s.from.resumed) > 0 && s.from.resumes(first, count)
 }
 
 func (s *Set) resumes(first, count int64) bool {
@@ -123,8 +136,8 @@ func (s *Saver) Load(run int64, part Part) bool {
 	if !s.Resumes(run, 1) {
 		return false
 	}
-	s.set.mu.Lock()
-	point := s.set.points[run]
-	s.set.mu.Unlock()
+	s.from.mu.Lock()
+	point := s.from.points[run]
+	s.from.mu.Unlock()
 	return decode(s.n, point, part)
 }

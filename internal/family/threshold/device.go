@@ -1,16 +1,15 @@
 package threshold
 
 import (
+	"slices"
 	"unsafe"
 
-	"github.com/gpusim/gpusim/internal/couplings/law"
 	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
-	"github.com/gpusim/gpusim/internal/simd"
 )
 
-// neuronWords counts the cut, the row sum and the kept diagonal, with which a network on a device begins.
+// neuronWords counts the cut, the row sum, and the kept diagonal and primer in halves, with which a network on a device begins.
 const neuronWords = 3
 
 // DeviceMatrix completes the plan of a kernel that reads Network in kernels/network.cuh.
@@ -28,8 +27,12 @@ func (f *Family) deviceMatrix(kernel kernelplan.Plan, folded bool) family.Device
 	plan := family.DevicePlan{
 		Plan: kernel, NetworkWords: (neuronWords + l.column) * l.stride, Thresholds: f.deviceThresholds(), Pack: l.pack, Unpack: l.unpack,
 	}
-	if pairwise, ok := m.Source.(*law.Pairwise); ok && !m.Wide {
-		plan.Law, plan.Generators = deviceLaw(pairwise, m.Self), l.pairGenerators(pairwise)
+	if !m.Wide {
+		l.generate(&plan)
+	}
+	if kernel.SplitsBytes() {
+		plan.Finishers = []family.Generator{l.generator("tensor", "split_bytes", l.stride/16)}
+		plan.Unpack = func(words []uint64) family.Network { return l.unpack(l.joinBytes(words)) }
 	}
 	return plan
 }
@@ -39,31 +42,6 @@ func (f *Family) deviceThresholds() (words []uint64) {
 		words = append(words, uint64(t.Floor), family.Flag(t.Whole))
 	}
 	return words
-}
-
-// deviceLaw returns Law in kernels/pairwise.cuh.
-func deviceLaw(p *law.Pairwise, self int64) []uint64 {
-	words := []uint64{uint64(p.Shape), uint64(p.Scale[0]), uint64(p.Scale[1]), family.Flag(p.Negative), uint64(p.CopyBelow), p.DropBelow, uint64(self)}
-	for _, cubic := range simd.QuantilePieces {
-		var packed uint64
-		for k, coefficient := range cubic {
-			packed |= uint64(coefficient) << (16 * k)
-		}
-		words = append(words, packed)
-	}
-	return words
-}
-
-func (l deviceLayout) pairGenerators(p *law.Pairwise) []family.Generator {
-	stride := int64(l.stride)
-	all := []family.Generator{{Module: "generate", Kernel: "draw_pairs", Threads: stride * stride / 32}}
-	if p.DropBelow > 0 {
-		all = append(all, family.Generator{Module: "generate", Kernel: "dilute", Threads: int64(p.N) * stride / 4})
-	}
-	if l.folded {
-		all = append(all, family.Generator{Module: "generate", Kernel: "set_cuts", Threads: stride})
-	}
-	return all
 }
 
 type deviceLayout struct {
@@ -79,7 +57,8 @@ func (l deviceLayout) pack(network family.Network, write func([]uint64)) {
 	for i := range l.stride {
 		neurons[i] = 1
 		if i < n {
-			neurons[i], neurons[l.stride+i], neurons[2*l.stride+i] = uint64(g.Cut[i]), uint64(g.RowSum[i]), family.Flag(g.Kept.Get(i))
+			neurons[i], neurons[l.stride+i] = uint64(g.Cut[i]), uint64(g.RowSum[i])
+			weightsIn[int32](neurons[2*l.stride:])[i] = int32(family.Flag(g.Kept.Get(i)))
 		}
 	}
 	write(neurons)
@@ -108,7 +87,7 @@ func (l deviceLayout) unpack(words []uint64) family.Network {
 	g := newNetwork(l.model)
 	for j := range g.W.N {
 		g.Cut[j], g.RowSum[j] = int64(words[j]), int64(words[l.stride+j])
-		g.Kept.Set(j, words[2*l.stride+j] != 0)
+		g.Kept.Set(j, weightsIn[int32](words[2*l.stride:])[j] != 0)
 		column := words[neuronWords*l.stride+j*l.column:][:l.column]
 		if g.W.Wide != nil {
 			copy(g.W.Wide[j*g.W.Stride:], weightsIn[int64](column)[:g.W.N])
@@ -119,7 +98,20 @@ func (l deviceLayout) unpack(words []uint64) family.Network {
 	return g
 }
 
+// joinBytes undoes split_bytes in kernels/tensor.cu.
+func (l deviceLayout) joinBytes(words []uint64) []uint64 {
+	joined := slices.Clone(words)
+	from, to := weightsIn[uint8](words[neuronWords*l.stride:]), weightsIn[int16](joined[neuronWords*l.stride:])
+	for j := range l.stride {
+		for i := range l.stride {
+			low := 2*((j&^15+i%16)*l.stride+i&^15) + j%16
+			to[j*l.stride+i] = int16(from[low+16])<<8 | int16(from[low])
+		}
+	}
+	return joined
+}
+
 // weightsIn views device words as couplings. All supported hosts are little-endian, as devices are.
-func weightsIn[T int16 | int64](words []uint64) []T {
+func weightsIn[T uint8 | int16 | int32 | int64](words []uint64) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(&words[0])), 8*len(words)/int(unsafe.Sizeof(T(0))))
 }

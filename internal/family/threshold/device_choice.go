@@ -5,7 +5,6 @@ import (
 
 	"github.com/gpusim/gpusim/internal/couplings/law"
 	"github.com/gpusim/gpusim/internal/couplings/matrix"
-	"github.com/gpusim/gpusim/internal/couplings/pattern"
 	"github.com/gpusim/gpusim/internal/cuda/kernelplan"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
@@ -22,7 +21,10 @@ func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
 	if m.Update.SingleFlip() {
 		return f.deviceQuench(work)
 	}
-	shape := kernelplan.Work{N: m.N, Wide: m.Wide, Update: m.Update, Sharing: work.Sharing, Course: work.Schedule != nil}
+	shape := kernelplan.Work{
+		N: m.N, Wide: m.Wide, Update: m.Update, Sharing: work.Sharing, Course: work.Schedule != nil,
+		Brief: m.Brief && m.Noise == nil, TensorCores: work.TensorCores,
+	}
 	plan, cycles := f.storedOnDevice(shape, work)
 	if other, otherCycles := f.regeneratedOnDevice(shape, work); other.Spread != nil && work.Storage != family.Stored {
 		// The fields and states are far smaller than the hundredth that is left for them.
@@ -31,6 +33,9 @@ func (f *Family) Device(work family.DeviceWork) family.DevicePlan {
 		if work.Storage == family.Regenerated || !fits || otherCycles < cycles {
 			plan = other
 		}
+	}
+	if _, drawn := m.Source.(*law.Pairwise); drawn && plan.Spread == nil {
+		plan.Tally = kernelplan.Tallied(shape, work.Multiprocessors)
 	}
 	if summer := law.RowSummerOf(m.Source); summer != nil {
 		plan.CheckStep = stepCheck(m, summer)
@@ -50,6 +55,9 @@ func (f *Family) storedOnDevice(shape kernelplan.Work, work family.DeviceWork) (
 	}
 	together := max(1, min(work.Runs, min(work.Memory/bytes, work.Runs)*min(work.Sharing, 1<<20)))
 	plan, cycles := f.DeviceMatrix(kernelplan.Threshold(shape, work.SharedLimit)), kernelplan.BlockCycles(read, together, work.Multiprocessors)
+	if tile := min(together, int64(plan.RunsPerBlock)); tile > 1 { // whose runs share one reading of the whole matrix
+		cycles = kernelplan.BlockCycles(bytes/tile, together/tile, work.Multiprocessors)
+	}
 	spread := kernelplan.SpreadStored(shape, work.Multiprocessors)
 	spreadCycles := spread.Cycles(m.Update, read, 0, work.Multiprocessors)
 	if m.N > maxBlockN || work.Blocks == family.ManyBlocks || work.Blocks != family.OneBlock && spreadCycles < cycles {
@@ -58,6 +66,8 @@ func (f *Family) storedOnDevice(shape kernelplan.Work, work family.DeviceWork) (
 	}
 	if plan.MadeOnHost() { // a cycle for each coupling, and another for each 256 patterns
 		cycles += int64(m.N) * int64(m.N) * int64(1+m.Patterns.Count/256) / typicalSteps / work.Sharing
+	} else if law.IsHebb(m.Source) { // each multiprocessor compares 512 patterns of a pair in a cycle
+		cycles += int64(m.N) * int64(m.N) * int64(32+m.Patterns.Count) / 512 / int64(work.Multiprocessors) / typicalSteps / work.Sharing
 	}
 	return plan, cycles
 }
@@ -75,30 +85,12 @@ func (f *Family) regeneratedOnDevice(shape kernelplan.Work, work family.DeviceWo
 	if !law.IsHebb(m.Source) || law.RowSummerOf(m.Source) == nil {
 		return plan, math.MaxInt64
 	}
-	groups := (m.Patterns.Count + 31) / 32
-	plan.Spread, plan.Law, plan.NetworkWords = kernelplan.SpreadHebb(shape, m.Patterns.Count), hebbLaw(m.Patterns, m.Self), groups*(stride+32)/2
-	plan.Generators = []family.Generator{{Module: "hebb", Kernel: "draw_patterns", Threads: 32 * int64(groups) * int64((stride+127)/128)}}
+	plan.Spread = kernelplan.SpreadHebb(shape, m.Patterns.Count)
+	addPatterns(&plan, m.Patterns, m.Self)
 	if work.Blocks == family.OneBlock {
 		return plan, math.MaxInt64
 	}
 	return plan, plan.Spread.Cycles(m.Update, 0, 8*int64(plan.NetworkWords), work.Multiprocessors)
-}
-
-// hebbLaw returns HebbLaw in kernels/hebb.cu.
-func hebbLaw(p pattern.Source, self int64) []uint64 {
-	const fair, biased, given = 0, 1, 2
-	kind := uint64(fair)
-	switch {
-	case p.Given != nil:
-		kind = given
-	case p.Bias != 0:
-		kind = biased
-	}
-	words := []uint64{uint64(p.Count), kind, p.FireBelow(), uint64(self)}
-	for _, xi := range p.Given {
-		words = append(words, xi...)
-	}
-	return words
 }
 
 // newOrder is family.DevicePlan.NewOrder.

@@ -26,10 +26,11 @@ func (h *Histogram) Add(v int64) {
 		h.small[v]++
 		return
 	}
-	h.add(v, 1)
+	h.AddEach(v, 1)
 }
 
-func (h *Histogram) add(v, count int64) {
+// AddEach counts a value several times.
+func (h *Histogram) AddEach(v, count int64) {
 	if v >= smallValues {
 		if h.large == nil {
 			h.large = map[int64]int64{}
@@ -46,7 +47,7 @@ func (h *Histogram) add(v, count int64) {
 // Merge adds the counts of another histogram.
 func (h *Histogram) Merge(other *Histogram) {
 	for _, bin := range other.Bins() {
-		h.add(bin.Value, bin.Count)
+		h.AddEach(bin.Value, bin.Count)
 	}
 }
 

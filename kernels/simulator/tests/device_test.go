@@ -18,7 +18,7 @@ import (
 // A body finds its thread's index in %t, its block's in %b, the buffer's address in %all, and that
 // of word %t of the buffer in %own. The 256 bytes of shared memory are called shared.
 const frame = `.version 8.2
-.target sm_70
+.target sm_75
 .address_size 64
 .extern .shared .align 16 .b8 shared[];
 .visible .entry probe(.param .u64 buffer) {

@@ -51,6 +51,7 @@ var (
 		{kernelplan.Threshold, kernelplan.Work{N: 1024, Wide: true, Update: model.Random}, signature{[]string{"LDG.E.128.CONSTANT", "SHF.R.W", "!BAR"}, 2}},
 		{kernelplan.Threshold, kernelplan.Work{N: 1024, Sharing: kernelplan.Tile}, dot},
 		{kernelplan.Threshold, kernelplan.Work{N: 1024, Sharing: kernelplan.Tile, Wide: true}, signature{[]string{"LDG.E.64.CONSTANT", "LDS.128"}, kernelplan.Tile}},
+		{kernelplan.Threshold, kernelplan.Work{N: 1024, Sharing: kernelplan.Tile, TensorCores: true}, signature{}},
 		{kernelplan.Inhibited, kernelplan.Work{N: 1024}, signature{[]string{"LDG.E.CONSTANT"}, 32}},
 		{kernelplan.Analog, kernelplan.Work{N: 100}, signature{[]string{"I2F.F64", "DFMA"}, 1}},
 		{adder(stored), large, signature{[]string{"IDP"}, 1}},
@@ -102,6 +103,9 @@ func report(disassembler, dir string) (rows string, err error) {
 	listings := map[string]string{}
 	for _, s := range subjects {
 		plan := s.plan(s.Work, arch.shared)
+		if plan.SplitsBytes() && name == "sm_70" {
+			continue
+		}
 		stem := filepath.Join(dir, plan.Module)
 		registers, err := registersOf(stem+".log", plan.Kernel)
 		if err != nil {

@@ -118,6 +118,7 @@ func (e *execution) openGPU() (gpu.Backend, error) {
 		return nil, err
 	}
 	options := gpu.Options{Devices: numbers, Threads: e.threads, Storage: e.storage}
+	options.Warn = func(message string) { (&app{stderr: e.cmd.ErrOrStderr()}).warnf("%s", message) }
 	if e.verify {
 		if options.Verify, err = cpu.New(cpu.Options{Threads: 1}); err != nil {
 			return nil, err

@@ -20,6 +20,7 @@ func commands() []func(*app) *cobra.Command {
 		devicesCommand,
 		crosscheckCommand,
 		benchCommand,
+		checkupCommand,
 		versionCommand,
 		driverCommand,
 	}

@@ -51,10 +51,7 @@ refusal of a case, is printed with a command that repeats it, and the exit statu
 		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd.Context()) },
 	}
 	section(cmd, "Grid", func() {
-		defineFlag(cmd, "case", "only the cases whose names begin with this", &flagValue{"NAME", "", func(s string) error {
-			o.only = s
-			return nil
-		}}, cobra.NoFileCompletions)
+		caseFlag(cmd, &o.only)
 		countFlag(cmd, &o.seed, "seed", 0, "selects the networks and their starts")
 	})
 	section(cmd, "Execution", func() {
@@ -69,6 +66,13 @@ refusal of a case, is printed with a command that repeats it, and the exit statu
 		}
 	}
 	return cmd
+}
+
+func caseFlag(cmd *cobra.Command, prefix *string) {
+	defineFlag(cmd, "case", "only the cases whose names begin with this", &flagValue{"NAME", "", func(s string) error {
+		*prefix = s
+		return nil
+	}}, cobra.NoFileCompletions)
 }
 
 func (o *crosscheckOptions) run(ctx context.Context) error {

@@ -32,6 +32,8 @@ type Subject struct {
 	Couplings, States, Records int64
 	// TooLarge names the huge cases that were skipped for lack of memory.
 	TooLarge []string
+
+	warning error // that a GPU has fallen back on other kernels
 }
 
 // CPU returns the subject for one tier of the CPU back end.
@@ -45,13 +47,13 @@ func CPU(tier simd.Tier, threads int) (*Subject, error) {
 
 // GPU returns the subject for one device, which stays open.
 func GPU(number, threads int) (*Subject, error) {
-	backend, err := gpu.New(gpu.Options{Devices: []int{number}, Threads: threads})
+	s := &Subject{Takes: Huge}
+	backend, err := gpu.New(gpu.Options{Devices: []int{number}, Threads: threads, Warn: func(message string) { s.warning = errors.New(message) }})
 	if err != nil {
 		return nil, err
 	}
 	device := engine.Of(backend).(engine.Device)
-	s := &Subject{Backend: backend, Inspect: device.Inspect, Takes: Huge}
-	if device.Simulated() {
+	if s.Backend, s.Inspect = backend, device.Inspect; device.Simulated() {
 		s.Takes = Light
 	}
 	return s, nil
@@ -103,10 +105,13 @@ func Run(ctx context.Context, c Case, subjects []*Subject) error {
 		if err = s.check(ctx, c.Job, want); err == nil && c.Overlaps != nil {
 			err = s.checkRecall(ctx, c, want.recalled)
 		}
+		if err == nil && c.Summed {
+			err = s.checkSummary(ctx, c.Job, oracle, want.oracle)
+		}
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if err != nil {
+		if err = cmp.Or(s.warning, err); err != nil {
 			return &Failure{s, c.Name, err}
 		}
 		s.Cases++
@@ -125,6 +130,7 @@ func (s *Subject) layOut(c Case) {
 	}
 	if device, ok := engine.Of(s.Backend).(engine.Device); ok {
 		device.Choose(blocks, storage)
+		device.UseTensorCores(!c.NoTensorCores)
 	}
 }
 

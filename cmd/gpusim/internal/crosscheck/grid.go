@@ -27,6 +27,10 @@ type Case struct {
 	AgainstCPU bool
 	// Spread gives each run all of a GPU, where it otherwise has one block. Regenerated stores no matrix there.
 	Spread, Regenerated bool
+	// NoTensorCores has a GPU use the kernels of those that lack them.
+	NoTensorCores bool
+	// Summed asks for the job's summary too, without records.
+	Summed bool
 }
 
 // Weight says which back ends a case is for.
@@ -43,7 +47,7 @@ const (
 
 // families make the grid. A new kind of model adds one.
 var families = []func(*grid){awkwardSizes, analogMaps, laws, usersMatrices, manyStarts, longRuns, everyShape, largeSizes, stepLimits, memories, randomOrders, sparseNetworks, cues, crowds,
-	spreadLaws, spreadMatrices, spreadMemories, spreadSizes, courses, shifts, singleFlips, stacks, clamps, fleets}
+	spreadLaws, spreadMatrices, spreadMemories, spreadSizes, courses, shifts, singleFlips, stacks, clamps, fleets, tallies, primers}
 
 // Grid returns the cases, whose networks depend on the seed.
 func Grid(seed uint64) []Case {
@@ -51,7 +55,7 @@ func Grid(seed uint64) []Case {
 	for _, family := range families {
 		family(g)
 	}
-	return g.cases
+	return withoutTensorCores(g.cases)
 }
 
 type grid struct {
@@ -183,6 +187,7 @@ func manyStarts(g *grid) {
 		g.add("starts-wide", spec{Matrix: g.matrix(37, 0.8, g.random.NormFloat64), Update: update}, 2, 19, 200)
 	}
 	g.add("starts", spec{N: 259, Couplings: network.Sign, Eta: 0.99, Neuron: network.Binary, Ties: network.Keep}, 2, 17, 40)
+	g.add("starts", spec{N: 578, Eta: 1, Input: 1.2}, 1, 9, 20).AgainstCPU = true
 	g.add("starts", spec{N: 515, Eta: 0.5}, 1, 8, 1)
 }
 
@@ -213,12 +218,13 @@ func stepLimits(g *grid) {
 	}
 }
 
-// memories are made on the host.
+// memories store patterns.
 func memories(g *grid) {
 	for _, update := range append(slices.Clone(bothOrders), network.Random) {
 		g.add("hebb", spec{N: 45, Patterns: 5, Dilution: 0.2, Update: update}, 70, 1, 100)
 		g.add("margin", spec{N: 70, Patterns: 6, Kappa: []float64{1}, Update: update}, 2, 3, 100)
 	}
+	g.add("hebb-self", spec{N: 130, Patterns: 70, SelfCoupling: 0.1, Input: 0.05}, 2, 1, 30)
 	from := network.StateOf(70, []uint64{g.random.Uint64(), 0b101})
 	g.add("from", spec{N: 70, Eta: 0.9}, 3, 1, 200).Job.From = from
 }

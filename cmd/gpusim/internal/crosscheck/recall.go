@@ -23,6 +23,8 @@ func cues(g *grid) {
 	own := g.tensor(func() float64 { return math.Copysign(1, g.random.NormFloat64()) }, 3, 33)
 	g.add("recall-own", spec{Stored: own, Couplings: network.Margin}, 2, 2, 40).Overlaps = []float64{0.4}
 	g.add("recall-starts", spec{N: 260, Patterns: 9}, 1, 9, 20).Overlaps = []float64{0.2, 0.6}
+	// With so few couplings left, cycles are of any length, and many hold the negatives of their states.
+	g.add("recall-cycles", spec{N: 30, Patterns: 41, Dilution: 0.7}, 3, 5, 2000).Overlaps = []float64{-0.4, 0.5}
 	g.add("recall-lockstep", spec{N: 450, Patterns: 2}, 1, 4, 8).Overlaps = []float64{0.3}
 }
 

@@ -24,7 +24,7 @@ var shapes = []shape{
 	{65, network.Sequential, false, 1},  // block_sequential
 	{257, network.Parallel, false, 1},   // global_parallel
 	{257, network.Sequential, false, 1}, // global_sequential
-	{257, network.Parallel, false, 8},   // starts_parallel
+	{257, network.Parallel, false, 8},   // tensor_parallel, starts_parallel
 	{41, network.Parallel, true, 1},     // global_parallel_wide
 	{41, network.Sequential, true, 1},   // global_sequential_wide
 	{41, network.Parallel, true, 8},     // starts_parallel_wide

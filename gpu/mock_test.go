@@ -1,0 +1,133 @@
+package gpu
+
+import (
+	"testing"
+	"time"
+
+	"github.com/gpusim/gpusim/cpu"
+	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/cuda"
+	"github.com/gpusim/gpusim/internal/engine"
+	"github.com/gpusim/gpusim/internal/family"
+	"github.com/gpusim/gpusim/internal/numeric/state"
+	"github.com/gpusim/gpusim/internal/simd"
+	"github.com/gpusim/gpusim/network"
+	"github.com/gpusim/gpusim/recall"
+)
+
+// A mock is a device that takes no time, with which the host's own work is measured. It copies nothing,
+// and writes answers straight into pinned memory: each run comes to rest after one step, at its target if it has one.
+type mock struct {
+	n       int
+	targets []state.Bits
+	next    cuda.Pointer
+	pinned  map[cuda.Pointer][]uint64 // the buffer of each device array
+}
+
+type mockKernel string
+
+func (k mockKernel) Name() string { return string(k) }
+
+func mocked(n int, targets []state.Bits) ensemble.Backend {
+	m := &mock{n: n, targets: targets, pinned: map[cuda.Pointer][]uint64{}}
+	b := &backend{devices: []device{{large, m}}, threads: 1, tier: simd.Tiers()[len(simd.Tiers())-1]}
+	b.tensorCores.verdicts.Store(0, true)
+	return engine.BackendOf(b)
+}
+
+func (m *mock) Do(work func() error) error                  { return work() }
+func (m *mock) FreeMemory() (int64, error)                  { return large.Memory, nil }
+func (m *mock) Kernel(_, name string) (cuda.Kernel, error)  { return mockKernel(name), nil }
+func (m *mock) Stream(*cuda.Stopwatch) (cuda.Stream, error) { return m, nil }
+func (m *mock) Close() error                                { return nil }
+func (m *mock) Upload(cuda.Pointer, []uint64)               {}
+func (m *mock) Download([]uint64, cuda.Pointer)             {}
+func (m *mock) Wait() error                                 { return nil }
+
+func (m *mock) Alloc(int64) (cuda.Pointer, error) {
+	m.next += 1 << 40
+	return m.next, nil
+}
+
+// Pin relies on allocator.copied, which pins a buffer straight after allocating its array.
+func (m *mock) Pin(words int) ([]uint64, error) {
+	m.pinned[m.next] = make([]uint64, words)
+	return m.pinned[m.next], nil
+}
+
+func (m *mock) Launch(k cuda.Kernel, shape cuda.Shape, args ...uint64) {
+	words := state.Words(m.n)
+	rest := func(commands cuda.Pointer, k int) command {
+		c := commandAt(m.pinned[commands][k*(headerWords+3*words):], words)
+		c.taken, c.transient, c.distance = 2, 1, 1
+		return c
+	}
+	switch name := k.Name(); {
+	case name == "tally_16":
+		const trail = 512
+		answer, count := viewAs[uint32](m.pinned[args[6]]), uint32(args[5])
+		answer[transientsAt+1], answer[transientsAt+trail+1] = count, count
+	case name == "measure_cues":
+		for k := range int(args[2]) {
+			c := rest(args[3], k)
+			target := c.start % int64(len(m.targets))
+			copy(c.other, m.targets[target])
+			viewAs[family.CueSums](m.pinned[args[6]][c.extra:])[0] = family.CueSums{Nearest: target}
+		}
+	case name == "warp_parallel_32":
+		for k := range shape.Blocks {
+			rest(args[1], k)
+		}
+	}
+}
+
+// perRun reports the time of each run of a job, which one call does.
+func perRun(b *testing.B, runs int64, job func() error) (nanoseconds float64) {
+	for b.Loop() {
+		if err := job(); err != nil {
+			b.Fatal(err)
+		}
+	}
+	nanoseconds = float64(b.Elapsed().Nanoseconds()) / float64(int64(b.N)*runs)
+	b.ReportMetric(nanoseconds, "ns/run")
+	return nanoseconds
+}
+
+func BenchmarkHostOfSmallRuns(b *testing.B) {
+	for name, options := range map[string]ensemble.Options{"summary": {}, "records": {Records: func([]ensemble.Record) error { return nil }}} {
+		b.Run(name, func(b *testing.B) {
+			job := ensemble.Job{Spec: network.Spec{N: 16}, Replicas: 4e6}
+			perRun(b, job.Replicas, func() error {
+				_, err := mocked(16, nil).Relax(b.Context(), job, options)
+				return err
+			})
+		})
+	}
+}
+
+// BenchmarkHostOfRecall has cues so near their patterns that the mock's answers are right. The host's time
+// does not depend on that. The CPU back end's does, so it is timed on these and on harder cues.
+func BenchmarkHostOfRecall(b *testing.B) {
+	job := recall.Job{Spec: network.Spec{N: 1024, Patterns: 31}, Replicas: 1, Starts: 500_000, Overlaps: []float64{0.9}}
+	e, err := engine.Resolve(job.Spec)
+	if err != nil {
+		b.Fatal(err)
+	}
+	run := func(backend ensemble.Backend, job recall.Job) error {
+		_, err := recall.Run(b.Context(), backend, job, recall.Options{})
+		return err
+	}
+	host := perRun(b, job.Starts, func() error { return run(mocked(1024, e.Model.Patterns.All(0)), job) })
+	processor, err := cpu.New(cpu.Options{Threads: 1})
+	easy := job
+	easy.Starts = 10_000
+	hard := easy
+	hard.Spec.Patterns, hard.Overlaps = 102, []float64{0.5}
+	for unit, job := range map[string]recall.Job{"%-of-CPU-easy": easy, "%-of-CPU-hard": hard} {
+		began := time.Now()
+		if err != nil || run(processor, job) != nil {
+			b.Fatal("the CPU back end failed")
+		}
+		b.ReportMetric(100*host*float64(job.Starts)/float64(time.Since(began).Nanoseconds()), unit)
+	}
+}
