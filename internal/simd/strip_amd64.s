@@ -290,183 +290,183 @@ rows1:
 	VPBROADCASTD    28(CX), Z20
 	VPMULUDQ        Z0, Z13, Z13
 	VPMULUDQ        Z1, Z5, Z5
-	VPSRLQ          $0x20, Z5, Z21
+	VPSHUFD         $0xb1, Z5, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z9
-	VPSRLQ          $0x20, Z13, Z21
+	VPSHUFD         $0xb1, Z13, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z16
 	VPMULUDQ        Z0, Z14, Z14
 	VPMULUDQ        Z1, Z6, Z6
-	VPSRLQ          $0x20, Z6, Z21
+	VPSHUFD         $0xb1, Z6, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z10
-	VPSRLQ          $0x20, Z14, Z21
+	VPSHUFD         $0xb1, Z14, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z17
 	VPMULUDQ        Z0, Z15, Z15
 	VPMULUDQ        Z1, Z7, Z7
-	VPSRLQ          $0x20, Z7, Z21
+	VPSHUFD         $0xb1, Z7, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z11
-	VPSRLQ          $0x20, Z15, Z21
+	VPSHUFD         $0xb1, Z15, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z18
 	VPMULUDQ        Z0, Z12, Z12
 	VPMULUDQ        Z1, Z4, Z4
-	VPSRLQ          $0x20, Z4, Z21
+	VPSHUFD         $0xb1, Z4, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z8
-	VPSRLQ          $0x20, Z12, Z19
+	VPSHUFD         $0xb1, Z12, Z19
 	VPTERNLOGD      $0x96, Z19, Z20, Z3
 	VPBROADCASTD    32(CX), Z19
 	VPBROADCASTD    36(CX), Z20
 	VPMULUDQ        Z0, Z9, Z9
 	VPMULUDQ        Z1, Z16, Z16
-	VPSRLQ          $0x20, Z16, Z21
+	VPSHUFD         $0xb1, Z16, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z5
-	VPSRLQ          $0x20, Z9, Z21
+	VPSHUFD         $0xb1, Z9, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z13
 	VPMULUDQ        Z0, Z10, Z10
 	VPMULUDQ        Z1, Z17, Z17
-	VPSRLQ          $0x20, Z17, Z21
+	VPSHUFD         $0xb1, Z17, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z6
-	VPSRLQ          $0x20, Z10, Z21
+	VPSHUFD         $0xb1, Z10, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z14
 	VPMULUDQ        Z0, Z11, Z11
 	VPMULUDQ        Z1, Z18, Z18
-	VPSRLQ          $0x20, Z18, Z21
+	VPSHUFD         $0xb1, Z18, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z7
-	VPSRLQ          $0x20, Z11, Z21
+	VPSHUFD         $0xb1, Z11, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z15
 	VPMULUDQ        Z0, Z8, Z8
 	VPMULUDQ        Z1, Z3, Z3
-	VPSRLQ          $0x20, Z3, Z21
+	VPSHUFD         $0xb1, Z3, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z4
-	VPSRLQ          $0x20, Z8, Z19
+	VPSHUFD         $0xb1, Z8, Z19
 	VPTERNLOGD      $0x96, Z19, Z20, Z12
 	VPBROADCASTD    40(CX), Z19
 	VPBROADCASTD    44(CX), Z20
 	VPMULUDQ        Z0, Z5, Z5
 	VPMULUDQ        Z1, Z13, Z13
-	VPSRLQ          $0x20, Z13, Z21
+	VPSHUFD         $0xb1, Z13, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z16
-	VPSRLQ          $0x20, Z5, Z21
+	VPSHUFD         $0xb1, Z5, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z9
 	VPMULUDQ        Z0, Z6, Z6
 	VPMULUDQ        Z1, Z14, Z14
-	VPSRLQ          $0x20, Z14, Z21
+	VPSHUFD         $0xb1, Z14, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z17
-	VPSRLQ          $0x20, Z6, Z21
+	VPSHUFD         $0xb1, Z6, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z10
 	VPMULUDQ        Z0, Z7, Z7
 	VPMULUDQ        Z1, Z15, Z15
-	VPSRLQ          $0x20, Z15, Z21
+	VPSHUFD         $0xb1, Z15, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z18
-	VPSRLQ          $0x20, Z7, Z21
+	VPSHUFD         $0xb1, Z7, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z11
 	VPMULUDQ        Z0, Z4, Z4
 	VPMULUDQ        Z1, Z12, Z12
-	VPSRLQ          $0x20, Z12, Z21
+	VPSHUFD         $0xb1, Z12, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z3
-	VPSRLQ          $0x20, Z4, Z19
+	VPSHUFD         $0xb1, Z4, Z19
 	VPTERNLOGD      $0x96, Z19, Z20, Z8
 	VPBROADCASTD    48(CX), Z19
 	VPBROADCASTD    52(CX), Z20
 	VPMULUDQ        Z0, Z16, Z16
 	VPMULUDQ        Z1, Z9, Z9
-	VPSRLQ          $0x20, Z9, Z21
+	VPSHUFD         $0xb1, Z9, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z13
-	VPSRLQ          $0x20, Z16, Z21
+	VPSHUFD         $0xb1, Z16, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z5
 	VPMULUDQ        Z0, Z17, Z17
 	VPMULUDQ        Z1, Z10, Z10
-	VPSRLQ          $0x20, Z10, Z21
+	VPSHUFD         $0xb1, Z10, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z14
-	VPSRLQ          $0x20, Z17, Z21
+	VPSHUFD         $0xb1, Z17, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z6
 	VPMULUDQ        Z0, Z18, Z18
 	VPMULUDQ        Z1, Z11, Z11
-	VPSRLQ          $0x20, Z11, Z21
+	VPSHUFD         $0xb1, Z11, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z15
-	VPSRLQ          $0x20, Z18, Z21
+	VPSHUFD         $0xb1, Z18, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z7
 	VPMULUDQ        Z0, Z3, Z3
 	VPMULUDQ        Z1, Z8, Z8
-	VPSRLQ          $0x20, Z8, Z21
+	VPSHUFD         $0xb1, Z8, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z12
-	VPSRLQ          $0x20, Z3, Z19
+	VPSHUFD         $0xb1, Z3, Z19
 	VPTERNLOGD      $0x96, Z19, Z20, Z4
 	VPBROADCASTD    56(CX), Z19
 	VPBROADCASTD    60(CX), Z20
 	VPMULUDQ        Z0, Z13, Z13
 	VPMULUDQ        Z1, Z5, Z5
-	VPSRLQ          $0x20, Z5, Z21
+	VPSHUFD         $0xb1, Z5, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z9
-	VPSRLQ          $0x20, Z13, Z21
+	VPSHUFD         $0xb1, Z13, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z16
 	VPMULUDQ        Z0, Z14, Z14
 	VPMULUDQ        Z1, Z6, Z6
-	VPSRLQ          $0x20, Z6, Z21
+	VPSHUFD         $0xb1, Z6, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z10
-	VPSRLQ          $0x20, Z14, Z21
+	VPSHUFD         $0xb1, Z14, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z17
 	VPMULUDQ        Z0, Z15, Z15
 	VPMULUDQ        Z1, Z7, Z7
-	VPSRLQ          $0x20, Z7, Z21
+	VPSHUFD         $0xb1, Z7, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z11
-	VPSRLQ          $0x20, Z15, Z21
+	VPSHUFD         $0xb1, Z15, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z18
 	VPMULUDQ        Z0, Z12, Z12
 	VPMULUDQ        Z1, Z4, Z4
-	VPSRLQ          $0x20, Z4, Z21
+	VPSHUFD         $0xb1, Z4, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z8
-	VPSRLQ          $0x20, Z12, Z19
+	VPSHUFD         $0xb1, Z12, Z19
 	VPTERNLOGD      $0x96, Z19, Z20, Z3
 	VPBROADCASTD    64(CX), Z19
 	VPBROADCASTD    68(CX), Z20
 	VPMULUDQ        Z0, Z9, Z9
 	VPMULUDQ        Z1, Z16, Z16
-	VPSRLQ          $0x20, Z16, Z21
+	VPSHUFD         $0xb1, Z16, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z5
-	VPSRLQ          $0x20, Z9, Z21
+	VPSHUFD         $0xb1, Z9, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z13
 	VPMULUDQ        Z0, Z10, Z10
 	VPMULUDQ        Z1, Z17, Z17
-	VPSRLQ          $0x20, Z17, Z21
+	VPSHUFD         $0xb1, Z17, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z6
-	VPSRLQ          $0x20, Z10, Z21
+	VPSHUFD         $0xb1, Z10, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z14
 	VPMULUDQ        Z0, Z11, Z11
 	VPMULUDQ        Z1, Z18, Z18
-	VPSRLQ          $0x20, Z18, Z21
+	VPSHUFD         $0xb1, Z18, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z7
-	VPSRLQ          $0x20, Z11, Z21
+	VPSHUFD         $0xb1, Z11, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z15
 	VPMULUDQ        Z0, Z8, Z8
 	VPMULUDQ        Z1, Z3, Z3
-	VPSRLQ          $0x20, Z3, Z21
+	VPSHUFD         $0xb1, Z3, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z4
-	VPSRLQ          $0x20, Z8, Z19
+	VPSHUFD         $0xb1, Z8, Z19
 	VPTERNLOGD      $0x96, Z19, Z20, Z12
 	VPBROADCASTD    72(CX), Z19
 	VPBROADCASTD    76(CX), Z20
 	VPMULUDQ        Z0, Z5, Z5
 	VPMULUDQ        Z1, Z13, Z13
-	VPSRLQ          $0x20, Z13, Z21
+	VPSHUFD         $0xb1, Z13, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z16
-	VPSRLQ          $0x20, Z5, Z21
+	VPSHUFD         $0xb1, Z5, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z9
 	VPMULUDQ        Z0, Z6, Z6
 	VPMULUDQ        Z1, Z14, Z14
-	VPSRLQ          $0x20, Z14, Z21
+	VPSHUFD         $0xb1, Z14, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z17
-	VPSRLQ          $0x20, Z6, Z21
+	VPSHUFD         $0xb1, Z6, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z10
 	VPMULUDQ        Z0, Z7, Z7
 	VPMULUDQ        Z1, Z15, Z15
-	VPSRLQ          $0x20, Z15, Z21
+	VPSHUFD         $0xb1, Z15, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z18
-	VPSRLQ          $0x20, Z7, Z21
+	VPSHUFD         $0xb1, Z7, Z21
 	VPTERNLOGD      $0x96, Z21, Z20, Z11
 	VPMULUDQ        Z0, Z4, Z4
 	VPMULUDQ        Z1, Z12, Z12
-	VPSRLQ          $0x20, Z12, Z21
+	VPSHUFD         $0xb1, Z12, Z21
 	VPTERNLOGD      $0x96, Z21, Z19, Z3
-	VPSRLQ          $0x20, Z4, Z19
+	VPSHUFD         $0xb1, Z4, Z19
 	VPTERNLOGD      $0x96, Z19, Z20, Z8
 	VSHUFPS         $0x88, Z17, Z16, Z16
 	VMOVDQU64       Z16, (AX)(DX*4)

@@ -22,6 +22,7 @@ type tiler struct {
 	*Pairwise
 	tier  simd.Tier
 	tiles pairTiles
+	room  *simd.TilePair
 	// rounding holds the lattices of the First and Second values for each kind of tile.
 	rounding [8]*[2]simd.Lattices
 	streams  [2]simd.Tiles // First and Second
@@ -29,7 +30,7 @@ type tiler struct {
 }
 
 func (p *Pairwise) newTiler(tier simd.Tier) *tiler {
-	return &tiler{Pairwise: p, tier: tier, tiles: newPairTiles()}
+	return &tiler{Pairwise: p, tier: tier, tiles: newPairTiles(), room: (*simd.TilePair)(matrix.Aligned[uint16](2 * side * side))}
 }
 
 // Filler implements Source.
@@ -72,12 +73,23 @@ func (t *tiler) fillBand(dst *matrix.Matrix, band int) {
 	top := band * block
 	for left := 0; left <= top; left += block {
 		for i := top; i < min(top+block, t.N); i += side {
-			for j := left; j < left+block && j <= i; j += side {
+			j := left
+			if end := min(left+block, i); j < end && t.allEven(i) {
+				t.tier.GaussianTiles(dst.Narrow, dst.Stride, i, j, end, t.room, &t.streams, t.Scale)
+				j = end
+			}
+			for ; j < left+block && j <= i; j += side {
 				ij, ji := t.pairs(i, j)
 				t.tier.Mirror(dst.Narrow, dst.Stride, i, j, ij, ji)
 			}
 		}
 	}
+}
+
+// allEven reports that one kernel can make the tiles of the neurons from i on, short of the diagonal.
+// Their couplings are then all Gaussian and even, and none is padding.
+func (t *tiler) allEven(i int) bool {
+	return t.Shape == Gaussian && t.Scale[philox.First] > 0 && t.tier >= simd.AVX2 && i+side <= t.N&^1
 }
 
 // pairs makes the pairs of neurons from i on with neurons from j ≤ i on.

@@ -111,13 +111,14 @@ func loadCounters(g *gen, places mem) (c [4]vec) {
 // xor3 is the truth table of a ^ b ^ c.
 const xor3 = operand.U8(0x96)
 
+// philoxRound takes high halves with a shuffle under AVX-512, where more units can shuffle than shift.
 func philoxRound(g *gen, counters [][4]vec, keys mem, m0, m1 vec) {
 	if g.avx512 {
 		k0, k1 := g.apply(g.VPBROADCASTD, keys), g.apply(g.VPBROADCASTD, keys.Offset(4))
 		for v, c := range counters {
 			p, q := g.apply(g.VPMULUDQ, m0, c[0]), g.apply(g.VPMULUDQ, m1, c[2])
-			g.VPTERNLOGD(xor3, g.apply(g.VPSRLQ, imm(32), q), k0, c[1])
-			g.VPTERNLOGD(xor3, g.apply(g.VPSRLQ, imm(32), p), k1, c[3])
+			g.VPTERNLOGD(xor3, g.apply(g.VPSHUFD, operand.U8(0xb1), q), k0, c[1])
+			g.VPTERNLOGD(xor3, g.apply(g.VPSHUFD, operand.U8(0xb1), p), k1, c[3])
 			counters[v] = [4]vec{c[1], q, c[3], p}
 		}
 		return

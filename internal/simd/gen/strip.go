@@ -31,7 +31,7 @@ func drawDown(g *gen) {
 	}
 	first, done := g.zero(), g.cleared()
 	again := g.loop("rows")
-	counters := open(g, batch, m0, m1, func(v int) op {
+	counters := open(g, at(g.arg("opening"), 0), g.place("rowKey"), batch, m0, m1, func(v int) op {
 		rows := make([]uint64, lanes)
 		for lane := range rows {
 			rows[lane] = uint64(v/2*2*lanes + lane/2*4 + v%2*2 + lane%2)

@@ -42,20 +42,7 @@ func mirror(g *gen) {
 	transposed, direct, stride := g.base("transposed"), g.base("direct"), g.arg("stride")
 	ij, ji := g.arg("ij"), g.arg("ji")
 	for half := range 2 {
-		// Rows r and r+8 share a vector, so two transpositions of 8 × 8 need no move across lanes.
-		var rows [8]vec
-		for r := range rows {
-			rows[r] = both(g, at(ij, 32*r+16*half))
-			g.VINSERTI128(imm(1), at(ij, 32*(r+8)+16*half), rows[r], rows[r])
-		}
-		for range 3 {
-			var next [8]vec
-			for r := range 4 {
-				next[2*r], next[2*r+1] = g.apply(g.VPUNPCKLWD, rows[r+4], rows[r]), g.apply(g.VPUNPCKHWD, rows[r+4], rows[r])
-			}
-			rows = next
-		}
-		for _, column := range rows {
+		for _, column := range halfTransposed(g, at(ij, 0), half) {
 			g.move(column, at(transposed, 0))
 			g.LEAQ(indexed(transposed, stride, 2, 0), transposed)
 		}
@@ -77,6 +64,29 @@ func mirror(g *gen) {
 		}
 		g.ret()
 	}
+}
+
+// halfTransposed returns the first or the last 8 columns of a tile. Rows r and r+8 share a vector, so
+// no move across lanes is needed.
+func halfTransposed(g *gen, tile mem, half int) [8]vec {
+	var rows [8]vec
+	for r := range rows {
+		rows[r] = both(g, tile.Offset(32*r+16*half))
+		g.VINSERTI128(imm(1), tile.Offset(32*(r+8)+16*half), rows[r], rows[r])
+	}
+	return transposedLanes(g, rows)
+}
+
+// transposedLanes transposes the 8 × 8 entries of 16 bits in each 128-bit lane of some vectors.
+func transposedLanes(g *gen, rows [8]vec) [8]vec {
+	for range 3 {
+		var next [8]vec
+		for r := range 4 {
+			next[2*r], next[2*r+1] = g.apply(g.VPUNPCKLWD, rows[r+4], rows[r]), g.apply(g.VPUNPCKHWD, rows[r+4], rows[r])
+		}
+		rows = next
+	}
+	return rows
 }
 
 func multiplyTile(g *gen) {

@@ -17,20 +17,25 @@ func init() {
 
 // values keeps the whole tile in registers under AVX-512. AVX2 takes it through memory, in passes.
 func values(g *gen) {
-	tile, keys := g.arg("tile"), at(g.arg("keys"), 0)
+	tile := g.arg("tile")
+	shape(g, tile, tileDraws(g, at(tile, 0), at(g.arg("opening"), 0), g.place("rowKey")))
+}
+
+// tileDraws returns the draws of a tile, stashed in a place.
+func tileDraws(g *gen, tile, opening, rowKey mem) (draws []op) {
+	keys := at(g.arg("keys"), 0)
 	m0, m1 := multipliers(g)
 	batches := [][]int{{0, 1, 2}, {3, 4, 5}, {6, 7}}
 	if g.avx512 {
 		batches = [][]int{{0, 1, 2, 3}}
 	}
-	var draws []op
 	for _, batch := range batches {
-		counters := open(g, batch, m0, m1, func(v int) op { return tileRows(g, v) })
+		counters := open(g, opening, rowKey, batch, m0, m1, func(v int) op { return tileRows(g, v) })
 		for _, packed := range finishRounds(g, counters, openingRounds, keys, m0, m1) {
-			draws = append(draws, stash(g, packed, func() mem { return at(tile, len(draws)*g.width()) }))
+			draws = append(draws, stash(g, packed, func() mem { return tile.Offset(len(draws) * g.width()) }))
 		}
 	}
-	shape(g, tile, draws)
+	return draws
 }
 
 // stash returns v itself under AVX-512. AVX2 is short of registers, and puts it in a place.
@@ -47,22 +52,20 @@ const openingRounds = 3
 
 // open returns some vectors of counters after the opening rounds, given each vector's rows. The
 // type Tiles names the words of an opening.
-func open(g *gen, batch []int, m0, m1 vec, rows func(v int) op) [][4]vec {
-	var opening op = at(g.arg("opening"), 0)
+func open(g *gen, opening op, rowKey mem, batch []int, m0, m1 vec, rows func(v int) op) [][4]vec {
 	if g.avx512 {
 		opening = g.apply(g.VBROADCASTI64X4, opening)
 	}
 	word := func(k int) vec { return g.apply(g.VPSHUFD, operand.U8(k*0x55), opening) }
 	high := func(v vec) vec { return g.apply(g.VPSRLQ, imm(32), v) }
-	counters, rowKey := make([][4]vec, len(batch)), g.vec()
-	g.VBROADCASTSS(g.place("rowKey"), rowKey)
+	counters := make([][4]vec, len(batch))
 	// Each stage takes all the vectors in turn.
 	each := func(shared vec, stage func(k int, c *[4]vec, shared vec)) {
 		for k := range counters {
 			stage(k, &counters[k], shared)
 		}
 	}
-	each(rowKey, func(k int, c *[4]vec, key vec) { c[2] = g.apply(g.VPMULUDQ, m0, xored(g, rows(batch[k]), key)) })
+	each(everyLane(g, rowKey), func(k int, c *[4]vec, key vec) { c[2] = g.apply(g.VPMULUDQ, m0, xored(g, rows(batch[k]), key)) })
 	each(word(0), func(_ int, c *[4]vec, lowP0 vec) { c[1] = g.apply(g.VPMULUDQ, m1, xored(g, lowP0, high(c[2]))) })
 	each(word(1), func(_ int, c *[4]vec, lowQ1 vec) { c[0] = xored(g, lowQ1, high(c[1])) })
 	each(word(2), func(_ int, c *[4]vec, highP2 vec) { g.xor(highP2, c[2], c[2]) })
@@ -128,21 +131,8 @@ func shape(g *gen, tile gp, draws []op) {
 	}
 	store(g, tile, couplings)
 
-	// Short chains, many of which stand side by side, keep the processor's queues from filling.
 	g.mark(gaussian)
-	floats := make([]op, len(draws))
-	for v, draw := range draws {
-		floats[v] = stash(g, normalise(g, draw, one), func() mem { return g.AllocLocal(g.width()) })
-	}
-	together, quantiles := 2, cubicAVX2
-	if g.avx512 {
-		together, quantiles = 4, cubicAVX512
-	}
-	for first := 0; first < len(floats); first += together {
-		for v, magnitude := range quantiles(g, floats[first:first+together], tables) {
-			finish(magnitude, first+v)
-		}
-	}
+	gaussianMagnitudes(g, draws, one, tables, floatRoom(g), finish)
 	alone, partner := g.label("alone"), g.arg("partner")
 	g.TESTQ(partner, partner)
 	g.JZ(alone)
@@ -157,13 +147,44 @@ func shape(g *gen, tile gp, draws []op) {
 	store(g, tile, couplings)
 }
 
-// store returns with the stashed couplings in the tile.
-func store(g *gen, tile gp, couplings []op) {
-	for v, x := range couplings {
-		if !operand.IsMem(x) {
-			g.move(x, at(tile, v*g.width()))
+// floatRoom returns the room that gaussianMagnitudes needs, which is none under AVX-512.
+func floatRoom(g *gen) (room mem) {
+	if !g.avx512 {
+		room = g.AllocLocal(tileBytes)
+	}
+	return room
+}
+
+// gaussianMagnitudes gives finish the quantiles of each vector of draws. Short chains, many of which
+// stand side by side, keep the processor's queues from filling.
+func gaussianMagnitudes(g *gen, draws []op, one vec, tables gp, room mem, finish func(magnitude op, v int)) {
+	floats := make([]op, len(draws))
+	for v, draw := range draws {
+		floats[v] = stash(g, normalise(g, draw, one), func() mem { return room.Offset(v * g.width()) })
+	}
+	together, quantiles := 2, cubicAVX2
+	if g.avx512 {
+		together, quantiles = 4, cubicAVX512
+	}
+	for first := 0; first < len(floats); first += together {
+		for v, magnitude := range quantiles(g, floats[first:first+together], tables) {
+			finish(magnitude, first+v)
 		}
 	}
+}
+
+// spill puts in a tile those of its stashed vectors that are in registers.
+func spill(g *gen, tile mem, vectors []op) {
+	for v, x := range vectors {
+		if !operand.IsMem(x) {
+			g.move(x, tile.Offset(v*g.width()))
+		}
+	}
+}
+
+// store returns with the stashed couplings in the tile.
+func store(g *gen, tile gp, couplings []op) {
+	spill(g, at(tile, 0), couplings)
 	g.ret()
 }
 
