@@ -89,13 +89,16 @@ def chaos(setup: Setup, crew: Crew, folder: Path) -> None:
     flags = ("--steps", STEPS, "--at", STEPS, "--observe", "activity")
     row = setup.rows("evolve", *small, *flags, "--replicas", 1)[-1]
     agree("SciPy", firing[0], round(float(row["activity_mean"]) * (N // 10)))
-    runs = setup.threads
-    first, scipy = fastest(
-        setup,
-        partial(ours, setup, runs, "evolve", *CHAOS, *flags, "--replicas", runs),
-        partial(timed, crew, runs, "chaos", N, 10, STEPS, 1),
-    )
-    race(setup, f"{STEPS} chaotic steps, K = 10, a graph for each run", first, {"SciPy": scipy})
+    # SciPy's product has one thread, so its lone run leaves the others idle.
+    cases = (("a run for each thread", crew), ("one run", Crew(crew.members[:1])))
+    for work, some in cases:
+        runs = len(some.members)
+        first, scipy = fastest(
+            setup,
+            partial(ours, setup, runs, "evolve", *CHAOS, *flags, "--replicas", runs),
+            partial(timed, some, runs, "chaos", N, 10, STEPS, 1),
+        )
+        race(setup, f"{STEPS} chaotic steps, K = 10, {work}", first, {"SciPy": scipy})
 
 
 def connectome(setup: Setup, crew: Crew, folder: Path) -> None:

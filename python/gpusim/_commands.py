@@ -17,6 +17,8 @@ FLAGS = {
     'eta': Flag('eta', 'list'),
     'couplings': Flag('couplings', 'value', ('gaussian', 'uniform', 'sign', 'ferro', 'hebb', 'margin', 'sparse')),
     'dilution': Flag('dilution', 'list'),
+    'graph': Flag('graph', 'value', ('regular', 'poisson', 'directed')),
+    'degree': Flag('degree', 'list'),
     'matrix': Flag('matrix', 'input'),
     'edges': Flag('edges', 'input'),
     'edges_format': Flag('edges-format', 'value', ('directed', 'undirected', 'topo', 'ising', 'maxcut', 'sif', 'graphml')),
@@ -119,6 +121,8 @@ def relax(
     eta: Numbers | None = None,
     couplings: Literal["gaussian", "uniform", "sign", "ferro", "hebb", "margin", "sparse"] | None = None,
     dilution: Numbers | None = None,
+    graph: Literal["regular", "poisson", "directed"] | None = None,
+    degree: Numbers | None = None,
     matrix: Data | None = None,
     edges: Data | None = None,
     edges_format: Literal["directed", "undirected", "topo", "ising", "maxcut", "sif", "graphml"] | None = None,
@@ -193,10 +197,16 @@ def relax(
     eta
         Symmetry of the couplings, from -1 (antisymmetric) to 1 (symmetric).
     couplings
-        Law of the couplings: gaussian, uniform, sign, ferro, hebb, margin or sparse (default
-        gaussian).
+        Law of the couplings; ferro is all +1, and sparse is 0/1 under global inhibition (for
+        weighted sparse networks see `graph`): gaussian, uniform, sign, ferro, hebb, margin or
+        sparse (default gaussian).
     dilution
         Probability that each directed coupling is removed.
+    graph
+        Couple neurons only along the edges of a random graph, of up to 2^24 neurons: regular,
+        poisson or directed.
+    degree
+        Inputs to each neuron of a `graph`; in a poisson graph, their mean.
     matrix
         Your own couplings: an array, a stack of the shape (M, N, N), a DataFrame with names, a
         SciPy sparse matrix, a NetworkX graph or a path; row i holds the inputs to neuron i.
@@ -340,6 +350,8 @@ def evolve(
     eta: Numbers | None = None,
     couplings: Literal["gaussian", "uniform", "sign", "ferro", "hebb", "margin", "sparse"] | None = None,
     dilution: Numbers | None = None,
+    graph: Literal["regular", "poisson", "directed"] | None = None,
+    degree: Numbers | None = None,
     matrix: Data | None = None,
     edges: Data | None = None,
     edges_format: Literal["directed", "undirected", "topo", "ising", "maxcut", "sif", "graphml"] | None = None,
@@ -417,10 +429,16 @@ def evolve(
     eta
         Symmetry of the couplings, from -1 (antisymmetric) to 1 (symmetric).
     couplings
-        Law of the couplings: gaussian, uniform, sign, ferro, hebb, margin or sparse (default
-        gaussian).
+        Law of the couplings; ferro is all +1, and sparse is 0/1 under global inhibition (for
+        weighted sparse networks see `graph`): gaussian, uniform, sign, ferro, hebb, margin or
+        sparse (default gaussian).
     dilution
         Probability that each directed coupling is removed.
+    graph
+        Couple neurons only along the edges of a random graph, of up to 2^24 neurons: regular,
+        poisson or directed.
+    degree
+        Inputs to each neuron of a `graph`; in a poisson graph, their mean.
     matrix
         Your own couplings: an array, a stack of the shape (M, N, N), a DataFrame with names, a
         SciPy sparse matrix, a NetworkX graph or a path; row i holds the inputs to neuron i.
@@ -569,6 +587,8 @@ def census(
     eta: Numbers | None = None,
     couplings: Literal["gaussian", "uniform", "sign", "ferro", "hebb", "margin", "sparse"] | None = None,
     dilution: Numbers | None = None,
+    graph: Literal["regular", "poisson", "directed"] | None = None,
+    degree: Numbers | None = None,
     matrix: Data | None = None,
     edges: Data | None = None,
     edges_format: Literal["directed", "undirected", "topo", "ising", "maxcut", "sif", "graphml"] | None = None,
@@ -639,10 +659,16 @@ def census(
     eta
         Symmetry of the couplings, from -1 (antisymmetric) to 1 (symmetric).
     couplings
-        Law of the couplings: gaussian, uniform, sign, ferro, hebb, margin or sparse (default
-        gaussian).
+        Law of the couplings; ferro is all +1, and sparse is 0/1 under global inhibition (for
+        weighted sparse networks see `graph`): gaussian, uniform, sign, ferro, hebb, margin or
+        sparse (default gaussian).
     dilution
         Probability that each directed coupling is removed.
+    graph
+        Couple neurons only along the edges of a random graph, of up to 2^24 neurons: regular,
+        poisson or directed.
+    degree
+        Inputs to each neuron of a `graph`; in a poisson graph, their mean.
     matrix
         Your own couplings: an array, a stack of the shape (M, N, N), a DataFrame with names, a
         SciPy sparse matrix, a NetworkX graph or a path; row i holds the inputs to neuron i.
@@ -776,6 +802,8 @@ def recall(
     eta: Numbers | None = None,
     couplings: Literal["gaussian", "uniform", "sign", "ferro", "hebb", "margin", "sparse"] | None = None,
     dilution: Numbers | None = None,
+    graph: Literal["regular", "poisson", "directed"] | None = None,
+    degree: Numbers | None = None,
     matrix: Data | None = None,
     edges: Data | None = None,
     edges_format: Literal["directed", "undirected", "topo", "ising", "maxcut", "sif", "graphml"] | None = None,
@@ -854,10 +882,16 @@ def recall(
     eta
         Symmetry of the couplings, from -1 (antisymmetric) to 1 (symmetric).
     couplings
-        Law of the couplings: gaussian, uniform, sign, ferro, hebb, margin or sparse (default
-        gaussian).
+        Law of the couplings; ferro is all +1, and sparse is 0/1 under global inhibition (for
+        weighted sparse networks see `graph`): gaussian, uniform, sign, ferro, hebb, margin or
+        sparse (default gaussian).
     dilution
         Probability that each directed coupling is removed.
+    graph
+        Couple neurons only along the edges of a random graph, of up to 2^24 neurons: regular,
+        poisson or directed.
+    degree
+        Inputs to each neuron of a `graph`; in a poisson graph, their mean.
     matrix
         Your own couplings: an array, a stack of the shape (M, N, N), a DataFrame with names, a
         SciPy sparse matrix, a NetworkX graph or a path; row i holds the inputs to neuron i.
@@ -1006,6 +1040,8 @@ def trace(
     eta: Numbers | None = None,
     couplings: Literal["gaussian", "uniform", "sign", "ferro", "hebb", "margin", "sparse"] | None = None,
     dilution: Numbers | None = None,
+    graph: Literal["regular", "poisson", "directed"] | None = None,
+    degree: Numbers | None = None,
     matrix: Data | None = None,
     edges: Data | None = None,
     edges_format: Literal["directed", "undirected", "topo", "ising", "maxcut", "sif", "graphml"] | None = None,
@@ -1074,10 +1110,16 @@ def trace(
     eta
         Symmetry of the couplings, from -1 (antisymmetric) to 1 (symmetric).
     couplings
-        Law of the couplings: gaussian, uniform, sign, ferro, hebb, margin or sparse (default
-        gaussian).
+        Law of the couplings; ferro is all +1, and sparse is 0/1 under global inhibition (for
+        weighted sparse networks see `graph`): gaussian, uniform, sign, ferro, hebb, margin or
+        sparse (default gaussian).
     dilution
         Probability that each directed coupling is removed.
+    graph
+        Couple neurons only along the edges of a random graph, of up to 2^24 neurons: regular,
+        poisson or directed.
+    degree
+        Inputs to each neuron of a `graph`; in a poisson graph, their mean.
     matrix
         Your own couplings: an array, a stack of the shape (M, N, N), a DataFrame with names, a
         SciPy sparse matrix, a NetworkX graph or a path; row i holds the inputs to neuron i.
@@ -1208,6 +1250,8 @@ def network(
     eta: Numbers | None = None,
     couplings: Literal["gaussian", "uniform", "sign", "ferro", "hebb", "margin", "sparse"] | None = None,
     dilution: Numbers | None = None,
+    graph: Literal["regular", "poisson", "directed"] | None = None,
+    degree: Numbers | None = None,
     matrix: Data | None = None,
     edges: Data | None = None,
     edges_format: Literal["directed", "undirected", "topo", "ising", "maxcut", "sif", "graphml"] | None = None,
@@ -1257,9 +1301,9 @@ def network(
     """Measure or save the couplings of one replica.
 
     Print the measured symmetry, the norms and the extreme eigenvalues of the network that relax
-    runs as replica K. A saved matrix gives the same trajectories with `matrix`. A keyword of the
-    type Numbers takes one, a sequence, or a range such as "16:64:8". Each combination of the
-    model's numbers is a cell.
+    runs as replica K. A saved matrix gives the same trajectories with `matrix`, and a saved list of
+    edges with `edges`. A keyword of the type Numbers takes one, a sequence, or a range such as
+    "16:64:8". Each combination of the model's numbers is a cell.
 
     Parameters
     ----------
@@ -1270,10 +1314,16 @@ def network(
     eta
         Symmetry of the couplings, from -1 (antisymmetric) to 1 (symmetric).
     couplings
-        Law of the couplings: gaussian, uniform, sign, ferro, hebb, margin or sparse (default
-        gaussian).
+        Law of the couplings; ferro is all +1, and sparse is 0/1 under global inhibition (for
+        weighted sparse networks see `graph`): gaussian, uniform, sign, ferro, hebb, margin or
+        sparse (default gaussian).
     dilution
         Probability that each directed coupling is removed.
+    graph
+        Couple neurons only along the edges of a random graph, of up to 2^24 neurons: regular,
+        poisson or directed.
+    degree
+        Inputs to each neuron of a `graph`; in a poisson graph, their mean.
     matrix
         Your own couplings: an array, a stack of the shape (M, N, N), a DataFrame with names, a
         SciPy sparse matrix, a NetworkX graph or a path; row i holds the inputs to neuron i.
@@ -1364,7 +1414,7 @@ def network(
     threads
         CPU threads (default all that this process may use).
     save
-        The matrix. True returns this as Result.matrix, and a path writes it there.
+        The matrix, or its edges. True returns this as Result.matrix, and a path writes it there.
     plot
         Keep the figure as Result.figure; a path also draws it in a .png, .svg or .pdf file.
     figure
@@ -1388,6 +1438,8 @@ def classes(
     eta: Numbers | None = None,
     couplings: Literal["gaussian", "uniform", "sign", "ferro", "hebb", "margin", "sparse"] | None = None,
     dilution: Numbers | None = None,
+    graph: Literal["regular", "poisson", "directed"] | None = None,
+    degree: Numbers | None = None,
     matrix: Data | None = None,
     edges: Data | None = None,
     edges_format: Literal["directed", "undirected", "topo", "ising", "maxcut", "sif", "graphml"] | None = None,
@@ -1449,10 +1501,16 @@ def classes(
     eta
         Symmetry of the couplings, from -1 (antisymmetric) to 1 (symmetric).
     couplings
-        Law of the couplings: gaussian, uniform, sign, ferro, hebb, margin or sparse (default
-        gaussian).
+        Law of the couplings; ferro is all +1, and sparse is 0/1 under global inhibition (for
+        weighted sparse networks see `graph`): gaussian, uniform, sign, ferro, hebb, margin or
+        sparse (default gaussian).
     dilution
         Probability that each directed coupling is removed.
+    graph
+        Couple neurons only along the edges of a random graph, of up to 2^24 neurons: regular,
+        poisson or directed.
+    degree
+        Inputs to each neuron of a `graph`; in a poisson graph, their mean.
     matrix
         Your own couplings: an array, a stack of the shape (M, N, N), a DataFrame with names, a
         SciPy sparse matrix, a NetworkX graph or a path; row i holds the inputs to neuron i.

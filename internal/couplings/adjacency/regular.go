@@ -17,9 +17,6 @@ const (
 // drawRegular pairs the k ends at each neuron uniformly, which gives every simple graph the same
 // chance. It then switches away the loops and repeated edges, of which there are about (k² − 1)/4 at any n.
 func (g evenRows) drawRegular(ctx context.Context, d *draws, idle *machine.Pool) error {
-	if g.k == 0 {
-		return nil
-	}
 	for simple := false; !simple; {
 		faulty, err := g.pair(ctx, d, idle)
 		if err != nil {
@@ -42,9 +39,13 @@ func (g evenRows) pair(ctx context.Context, d *draws, idle *machine.Pool) (fault
 		if a%pollEvery == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		for _, draw := range d.take((len(mates) - a) / 2) {
+		some := d.take((len(mates) - a) / 2)
+		for k, draw := range some {
+			some[k] = uint64(below(draw, a+2*k+1))
+			d.fetched += mates[some[k]]
+		}
+		for _, r := range some {
 			mates[a] = uint32(a)
-			r := below(draw, a+1)
 			mate := mates[r]
 			mates[a], mates[mate] = mate, uint32(a)
 			mates[a+1], mates[r] = uint32(r), uint32(a+1)
@@ -55,13 +56,17 @@ func (g evenRows) pair(ctx context.Context, d *draws, idle *machine.Pool) (fault
 	inverse := ^uint64(0)/uint64(g.k) + 1
 	found := make([][]int, g.n/max(1, pollEvery/g.k)+1)
 	err = g.eachBand(ctx, idle, func(band, first, end int) {
-		for i := first; i < end; i++ {
-			row := g.row(i)
-			for at := 0; at < len(row) && g.k > 1; at++ {
-				row[at] = uint32(below(inverse, int(row[at])))
+		for ; first < end; first += sortedTogether {
+			last := min(first+sortedTogether, end)
+			if ends := mates[first*g.k : last*g.k]; g.k > 1 {
+				for at, mate := range ends {
+					ends[at] = uint32(below(inverse, int(mate)))
+				}
 			}
-			if sortColumns(row); fault(row, 1) >= 0 {
-				found[band] = append(found[band], i)
+			for i, distinct := first, g.sort(first, last); !distinct && i < last; i++ {
+				if fault(g.row(i), 1) >= 0 {
+					found[band] = append(found[band], i)
+				}
 			}
 		}
 	})

@@ -60,9 +60,11 @@ func (w Wiring) Draw(ctx context.Context, tier simd.Tier, idle *machine.Pool, ds
 	}
 	dst.Others = Resized(dst.Others, w.N*int(w.Degree))
 	g, err := evenRows{w.N, k, dst.Others[:w.N*k]}, error(nil)
-	if w.Kind == Regular {
+	switch {
+	case k == 0:
+	case w.Kind == Regular:
 		err = g.drawRegular(ctx, newDraws(tier, stream, 0), idle)
-	} else {
+	default:
 		err = g.drawDirected(ctx, tier, stream, idle)
 	}
 	if full && err == nil {
@@ -82,6 +84,8 @@ type draws struct {
 	place  uint64 // of the next blocks
 	used   int
 	words  [2 * len(simd.FirstPlaces)]uint64
+	// fetched sums what is read only to bring it into the cache, many lines at once.
+	fetched uint32
 }
 
 func newDraws(tier simd.Tier, stream philox.Stream, row int) *draws {
@@ -130,22 +134,38 @@ func (g evenRows) row(i int) []uint32 { return g.others[i*g.k:][:g.k] }
 
 // eachBand shares the rows among the idle threads, in bands of about pollEvery edges.
 func (g evenRows) eachBand(ctx context.Context, idle *machine.Pool, do func(band, first, end int)) error {
-	rows := max(1, pollEvery/max(g.k, 1))
+	rows := max(1, pollEvery/g.k)
 	return idle.Share(ctx, (g.n+rows-1)/rows, 16*pollEvery, func() func(int) {
 		return func(band int) { do(band, band*rows, min(band*rows+rows, g.n)) }
 	})
 }
 
-// sortColumns is a sort without branches where the row is short.
-func sortColumns(row []uint32) {
-	if len(row) >= len(sortingNetworks) {
-		slices.Sort(row)
-		return
+// sortedTogether is the number of rows that sort takes at once, in the first level of the cache.
+const sortedTogether = 64
+
+// sort orders each of the rows from first up to end, and reports whether none has a column twice. Short
+// rows take each comparison together, with no branch.
+func (g evenRows) sort(first, end int) (distinct bool) {
+	rows, k := g.others[first*g.k:end*g.k], g.k
+	if k >= len(sortingNetworks) {
+		for i := first; i < end; i++ {
+			slices.Sort(g.row(i))
+		}
+	} else {
+		for _, pair := range sortingNetworks[k] {
+			high := rows[pair[1]:]
+			low := rows[pair[0]:][:len(high)]
+			for at := 0; at < len(high); at += k {
+				low[at], high[at] = min(low[at], high[at]), max(low[at], high[at])
+			}
+		}
 	}
-	for _, pair := range sortingNetworks[len(row)] {
-		a, b := &row[pair[0]], &row[pair[1]]
-		*a, *b = min(*a, *b), max(*a, *b)
+	for at := 1; at < len(rows); at++ {
+		if rows[at] == rows[at-1] && at%k != 0 {
+			return false
+		}
 	}
+	return true
 }
 
 // sortingNetworks holds, for each length, the pairs of places that an odd-even merge sort orders in turn.
@@ -186,19 +206,36 @@ func (g evenRows) complement(dst []uint32) {
 func (g evenRows) drawDirected(ctx context.Context, tier simd.Tier, stream philox.Stream, idle *machine.Pool) error {
 	return g.eachBand(ctx, idle, func(band, first, end int) {
 		d := newDraws(tier, stream, band)
-		for i := first; i < end; i++ {
-			for row, distinct := g.row(i), 0; distinct < g.k; distinct = len(slices.Compact(row)) {
-				for at := distinct; at < g.k; {
-					for _, draw := range d.take(g.k - at) {
-						j := below(draw, g.n-1)
-						row[at] = uint32(j + int(uint(i-1-j)>>63)) // past i itself
-						at++
-					}
+		for ; first < end; first += sortedTogether {
+			// Most rows have no repeat, so some are first drawn as if none had.
+			last, before := min(first+sortedTogether, end), *d
+			for i := first; i < last; i++ {
+				g.drawInputs(d, i, 0)
+			}
+			if g.sort(first, last) {
+				continue
+			}
+			*d = before
+			for i := first; i < last; i++ {
+				for distinct := 0; distinct < g.k; distinct = len(slices.Compact(g.row(i))) {
+					g.drawInputs(d, i, distinct)
+					g.sort(i, i+1)
 				}
-				sortColumns(row)
 			}
 		}
 	})
+}
+
+// drawInputs fills row i, from one place on, with other neurons.
+func (g evenRows) drawInputs(d *draws, i, from int) {
+	for row := g.row(i)[from:]; len(row) > 0; {
+		some := d.take(len(row))
+		for k, draw := range some {
+			j := below(draw, g.n-1)
+			row[k] = uint32(j + int(uint(i-1-j)>>63)) // past i itself
+		}
+		row = row[len(some):]
+	}
 }
 
 // drawPoisson goes through the pairs i > j, row by row, and leaps over those without an edge.

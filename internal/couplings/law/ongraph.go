@@ -178,8 +178,8 @@ func (g *onGraph) weigh(tier simd.Tier, dst *adjacency.Lists, replica int64, mem
 		}
 	case g.pairwise == nil:
 		ones := dst.Narrow[dst.Starts[first]:dst.Starts[end]]
-		for k := range ones {
-			ones[k] = 1
+		for done := copy(ones, []int16{1}); done < len(ones); done *= 2 {
+			copy(ones[done:], ones[:done])
 		}
 	case !g.drawsPairs():
 		g.drawSingles(tier, dst.Narrow, g.stream(philox.First, replica), int(dst.Starts[first]), int(dst.Starts[end]))

@@ -50,7 +50,7 @@ func (c *cursor[W, G]) Move(to state.Bits) { copy(c.at, to) }
 func (c *cursor[W, G]) Join(other family.Cursor) { c.Move(other.(*cursor[W, G]).at) }
 
 // flipCost is the time to follow one edge from a neuron that flips, in edges of a whole pass.
-const flipCost = 16
+const flipCost = 32
 
 // reach returns the gaps of the cursor's state.
 func (c *cursor[W, G]) reach() *gaps[W, G] {

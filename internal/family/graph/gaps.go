@@ -22,6 +22,8 @@ type gaps[W adjacency.Weight, G simd.Gap] struct {
 	firing state.Bits
 	// spare holds the running sums of threads that are done with them.
 	spare sync.Pool
+	// fetched keeps the compiler from dropping reads that only fill the cache.
+	fetched G
 }
 
 func newGaps[W adjacency.Weight, G simd.Gap](n int) *gaps[W, G] {
@@ -93,30 +95,68 @@ func (g *gaps[W, G]) flipper() flipper[W, G] {
 	return flipper[W, G]{g, outputs, *adjacency.Values[W](outputs)}
 }
 
+// toggle changes neuron j in the state alone, and returns the factor of its weights in the gaps.
+func (g *gaps[W, G]) toggle(j uint32) G {
+	g.at[j/64] ^= 1 << (j % 64)
+	return 1 - 2*G(g.at[j/64]>>(j%64)&1)
+}
+
+func add[G simd.Gap](gaps []G, firing []uint64, i uint32, change G) {
+	gap := gaps[i] + change
+	gaps[i], firing[i/64] = gap, firing[i/64]&^(1<<(i%64))|uint64(gap)>>63<<(i%64)
+}
+
 func (f *flipper[W, G]) flip(j int) {
-	f.at[j/64] ^= 1 << (j % 64)
-	sign := 1 - 2*G(f.at[j/64]>>(j%64)&1)
-	value, firing := f.value, f.firing
-	add := func(i uint32, change G) {
-		gap := value[i] + change
-		value[i], firing[i/64] = gap, firing[i/64]&^(1<<(i%64))|uint64(gap)>>63<<(i%64)
-	}
-	add(uint32(j), sign*f.net.Own[j])
+	sign, value, firing := f.toggle(uint32(j)), f.value, f.firing
+	add(value, firing, uint32(j), sign*f.net.Own[j])
 	first, end := f.outputs.Starts[j], f.outputs.Starts[j+1]
 	weights := f.weights[first:end]
 	for k, i := range f.outputs.Others[first:end] {
-		add(i, sign*G(weights[k]))
+		add(value, firing, i, sign*G(weights[k]))
 	}
 }
 
-// flipTo goes to state s.
+// flipTo goes to state s. Each flip waits for memory three times: for its row, its edges and their gaps.
+// So flips go in batches, whose reads of each kind are under way together.
 func (g *gaps[W, G]) flipTo(s state.Bits) {
 	f := g.flipper()
-	for word, w := range s {
-		for differ := w ^ g.at[word]; differ != 0; differ &= differ - 1 {
-			f.flip(64*word + bits.TrailingZeros64(differ))
+	var room [128]uint32
+	for word := 0; word < len(s); {
+		batch := room[:0]
+		for ; word < len(s) && len(batch) <= len(room)-64; word++ {
+			for differ := s[word] ^ g.at[word]; differ != 0; differ &= differ - 1 {
+				batch = append(batch, uint32(64*word+bits.TrailingZeros64(differ)))
+			}
+		}
+		if len(g.value) > cachedNeurons {
+			f.fetch(batch)
+		}
+		for _, j := range batch {
+			f.flip(int(j))
 		}
 	}
+}
+
+// cachedNeurons is about the size up to which a sparse graph stays in a core's own cache.
+const cachedNeurons = 1 << 14
+
+// fetch reads what the flips of some neurons will need first.
+func (f *flipper[W, G]) fetch(batch []uint32) {
+	starts, others, sum := f.outputs.Starts, f.outputs.Others, G(0)
+	for _, j := range batch {
+		sum += G(starts[j]) + f.value[j] + f.net.Own[j]
+	}
+	for _, j := range batch {
+		if place := int(starts[j]); place < len(others) {
+			sum += G(others[place]) + G(f.weights[place])
+		}
+	}
+	for _, j := range batch {
+		for _, i := range others[starts[j]:starts[j+1]] {
+			sum += f.value[i]
+		}
+	}
+	f.fetched = sum
 }
 
 // field returns neuron i's Σ_j J_ij s_j.

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/gpusim/gpusim/internal/couplings/adjacency"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/family/threshold"
 	"github.com/gpusim/gpusim/internal/numeric/state"
@@ -72,23 +73,28 @@ func (n *network[W, G]) setCuts(ctx context.Context, idle *machine.Pool) error {
 		far = narrowSum
 	}
 	return n.eachBand(ctx, idle, 4, func() func(int, int) {
-		return func(first, end int) {
-			clear(n.kept[first/64 : state.Words(end)])
-			for i := first; i < end; i++ {
-				own := in.Own(i)
-				sum := own
-				for _, w := range n.Weights[n.Starts[i]:n.Starts[i+1]] {
-					sum += int64(w)
-				}
-				cut, kept := threshold.CutOf(m, i, sum)
-				if kept {
-					own++
-					n.kept[i/64] |= 1 << (i % 64)
-				}
-				n.Base[i], n.Own[i], n.rowSum[i] = G(max(-far, min(cut-1, far))), G(own), G(sum)
-			}
-		}
+		return func(first, end int) { n.setBand(first, end, far) }
 	})
+}
+
+func (n *network[W, G]) setBand(first, end int, far int64) {
+	m, rows, rowSum := n.model, n.Rows(first, end), n.rowSum[first:end]
+	var cut, kept, lastSum int64
+	clear(n.kept[first/64 : state.Words(end)])
+	for k := range rowSum {
+		i, own := first+k, n.inputs.Own(first+k)
+		sum := own
+		for _, w := range rows.Weights[rows.Starts[k]:rows.Starts[k+1]] {
+			sum += int64(w)
+		}
+		if k == 0 || sum != lastSum || m.Thresholds != nil {
+			var keeps bool
+			cut, keeps = threshold.CutOf(m, i, sum)
+			cut, kept, lastSum = max(-far, min(cut, far)), int64(family.Flag(keeps)), sum
+		}
+		n.kept[uint(i)/64] |= uint64(kept) << (uint(i) % 64)
+		rows.Base[k], rows.Own[k], rowSum[k] = G(cut-1), G(own+kept), G(sum)
+	}
 }
 
 // field returns neuron i's Σ_j J_ij s_j, from its gap in state s.

@@ -25,10 +25,11 @@ func parseMatrix(s *source) (Matrix, error) {
 		return Matrix{}, err
 	}
 	if g.graph != nil {
+		names, err := g.matchLabels()
 		if s.Transpose {
 			g.graph.change(func(e Edge) Edge { return Edge{e.Target, e.Source, e.Weight} })
 		}
-		return Matrix{Rows: g.rows, Cols: g.cols, Graph: g.graph}, nil
+		return Matrix{Rows: g.rows, Cols: g.cols, Graph: g.graph, Names: names}, err
 	}
 	if err := g.takeCountingLabels(); err != nil {
 		return Matrix{}, err

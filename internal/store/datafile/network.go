@@ -142,9 +142,14 @@ func (net *Network) joinMatrix(m Matrix, t thresholds) (err error) {
 		return fault.Input("%s names the neuron %s, which is not in %s; use the same names in both",
 			net.Files.Thresholds, quote(t.names[missing]), net.Matrix)
 	}
-	for range 2 { // the rows, then the columns
-		pickRows(net.Values, from)
-		transpose(net.N, net.Values)
+	if m.Graph != nil {
+		to := positions(m.Names, t.names)
+		m.Graph.change(func(e Edge) Edge { return Edge{int32(to[e.Source]), int32(to[e.Target]), e.Weight} })
+	} else {
+		for range 2 { // the rows, then the columns
+			pickRows(net.Values, from)
+			transpose(net.N, net.Values)
+		}
 	}
 	net.Names, net.rows = t.names, from
 	return nil

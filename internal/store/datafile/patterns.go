@@ -205,8 +205,8 @@ func (t *table) readStates() (*grid, error) {
 				len(digits), g.lines[0], g.cols)
 		}
 		g.rows, g.cols = g.rows+1, len(digits)
-		if g.cols > maxNeurons {
-			return Files{}.checkNeurons(at, g.cols)
+		if g.cols > t.mostNeurons() {
+			return t.checkNeurons(at, g.cols)
 		}
 		if g.values, err = grow(t.reading, at, g.values, g.cols); err != nil {
 			return err
