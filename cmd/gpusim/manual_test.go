@@ -4,6 +4,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -64,23 +65,57 @@ func shrink(args []string) []string {
 // A command runs the program if its name, perhaps after a directory, begins a simple command.
 var invocation = regexp.MustCompile(`(^|[;&|(] ?|\bdo |^(?:\w+=\S+ )+)(?:[^\s=]*/)?gpusim `)
 
-// commandsOf returns the lines of a page's shell blocks and indented blocks that run the program.
-func commandsOf(page string) (commands []string) {
-	fence := ""
+// An example is a line of the manual that runs the program.
+type example struct {
+	line string
+	// shown holds the lines that the manual gives as its output. A line "…" stands for any number of them.
+	shown []string
+}
+
+// examplesOf returns the examples in a page's shell, console and indented blocks.
+func examplesOf(page string) (examples []example) {
+	fence, printing := "", false
 	for line := range strings.Lines(strings.ReplaceAll(page, "\\\n", " ")) {
-		text := strings.TrimPrefix(strings.TrimSpace(line), "$ ")
+		text, prompted := strings.CutPrefix(strings.TrimSpace(line), "$ ")
 		switch {
 		case strings.HasPrefix(text, "```") && fence == "":
-			fence = text
+			fence, printing = text, false
 		case strings.HasPrefix(text, "```"):
 			fence = ""
+		case fence == "```console" && !prompted:
+			if printing {
+				last := &examples[len(examples)-1]
+				last.shown = append(last.shown, strings.TrimRight(line, " \n"))
+			}
 		case fence == "```sh" || fence == "```console" || fence == "" && strings.HasPrefix(line, "    "):
-			if invocation.MatchString(text) {
-				commands = append(commands, invocation.ReplaceAllString(text, "${1}gpusim "))
+			if printing = invocation.MatchString(text); printing {
+				examples = append(examples, example{line: invocation.ReplaceAllString(text, "${1}gpusim ")})
 			}
 		}
 	}
-	return commands
+	return examples
+}
+
+// prints reports whether an output is the one that the manual shows.
+func (e example) prints(output string) bool {
+	pattern := ""
+	for _, line := range e.shown {
+		if line == "…" {
+			pattern += `(.*\n)*`
+		} else {
+			pattern += regexp.QuoteMeta(line) + ` *\n`
+		}
+	}
+	return regexp.MustCompile(`\A` + pattern + `\z`).MatchString(output)
+}
+
+func TestAShownOutputMustMatch(t *testing.T) {
+	e := examplesOf("```console\n$ gpusim relax\n a  1.5\n…\nend\n```\n")[0]
+	for output, want := range map[string]bool{" a  1.5\nend\n": true, " a  1.5\nb\nc\nend\n": true, " a  125\nend\n": false, " a  1.5\nend\nmore\n": false} {
+		if e.prints(output) != want {
+			t.Errorf("%q matches: %v", output, !want)
+		}
+	}
 }
 
 func manualPages(t *testing.T) map[string]string {
@@ -98,7 +133,7 @@ func manualPages(t *testing.T) map[string]string {
 }
 
 // Each page's commands run in order in a directory of their own. One that is meant to fail says
-// so in a comment: "exits with 1".
+// so in a comment: "exits with 1". One whose output is shown runs at its full size, and must print that.
 func TestManualCommandsRun(t *testing.T) {
 	if _, err := exec.LookPath("bash"); err != nil || testing.Short() {
 		t.Skip("needs bash and some seconds")
@@ -108,42 +143,58 @@ func TestManualCommandsRun(t *testing.T) {
 	// The programs that take gpusim's output need not be installed.
 	const prelude = `set -o pipefail; gpusim() { "$0" "$@"; }; dot() { :; }; `
 	failure := regexp.MustCompile(`#.*exits with (\d+)`)
-	total := 0
+	total, shown := 0, 0
 	for path, page := range manualPages(t) {
-		commands := commandsOf(page)
-		total += len(commands)
+		examples := examplesOf(page)
+		total, shown = total+len(examples), shown+strings.Count(page, "```console")
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			dir := t.TempDir()
 			if err := os.Symlink(testdata, filepath.Join(dir, "testdata")); err != nil {
 				t.Fatal(err)
 			}
-			for _, line := range commands {
+			for _, e := range examples {
 				want := 0
-				if m := failure.FindStringSubmatch(line); m != nil {
+				if m := failure.FindStringSubmatch(e.line); m != nil {
 					want, _ = strconv.Atoi(m[1])
 				}
-				var stderr bytes.Buffer
-				shell := exec.CommandContext(t.Context(), "bash", "-c", prelude+line, self)
-				shell.Dir, shell.Env, shell.Stderr = dir, append(os.Environ(), standIn+"=1", small+"=1"), &stderr
+				var stdout, stderr bytes.Buffer
+				shell := exec.CommandContext(t.Context(), "bash", "-c", prelude+e.line, self)
+				shell.Dir, shell.Env, shell.Stdout, shell.Stderr = dir, append(os.Environ(), standIn+"=1"), &stdout, &stderr
+				if e.shown == nil {
+					shell.Env = append(shell.Env, small+"=1")
+				}
 				if err := shell.Run(); shell.ProcessState.ExitCode() != want {
-					t.Errorf("%s\n%v, want status %d\n%s", line, err, want, &stderr)
+					t.Errorf("%s\n%v, want status %d\n%s", e.line, err, want, &stderr)
+				} else if e.shown != nil && !e.prints(stdout.String()) {
+					t.Errorf("%s prints\n%s\nand the manual shows\n%s", e.line, &stdout, strings.Join(e.shown, "\n"))
 				}
 			}
 		})
 	}
-	if total < 30 {
-		t.Errorf("found only %d commands", total)
+	if total < 30 || shown < 1 {
+		t.Errorf("found only %d commands, and %d blocks with their output", total, shown)
 	}
 }
 
+// anchors returns the names under which a code host links to a page's headings.
+func anchors(page string) (names []string) {
+	dropped := regexp.MustCompile(`[^\pL\pN _-]`)
+	for _, m := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(page, -1) {
+		names = append(names, strings.ReplaceAll(dropped.ReplaceAllString(strings.ToLower(m[1]), ""), " ", "-"))
+	}
+	return names
+}
+
 func TestManualLinksLeadSomewhere(t *testing.T) {
-	link := regexp.MustCompile(`\]\(([^)#:\s]+)(#[^)]*)?\)`)
-	pages := manualPages(t)
-	for path, page := range pages {
+	link := regexp.MustCompile(`\]\(([^)#:\s]*)(?:#([^)]*))?\)`)
+	for path, page := range manualPages(t) {
 		for _, m := range link.FindAllStringSubmatch(page, -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(path), m[1])); err != nil {
+			target := filepath.Join(filepath.Dir(path), cmp.Or(m[1], filepath.Base(path)))
+			if _, err := os.Stat(target); err != nil {
 				t.Errorf("%s: %v", path, err)
+			} else if text, _ := os.ReadFile(target); m[2] != "" && !slices.Contains(anchors(string(text)), m[2]) {
+				t.Errorf("%s: %s has no heading #%s", path, target, m[2])
 			}
 		}
 	}
