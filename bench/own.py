@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from crew import Crew
 from harness import Row, Sample, Setup, duration, fastest, heading, line, mebibytes, times
 
 PARTS = ("stack", "real", "edges")
@@ -109,7 +108,7 @@ def edges(setup: Setup, folder: Path) -> None:
         line("Named" if prefix else "Numbered", *both, times(theirs, ours))
 
 
-def compare(setup: Setup, _: Crew) -> None:
+def compare(setup: Setup) -> None:
     """Print the tables."""
     with tempfile.TemporaryDirectory() as name:
         if setup.wants("stack", "real"):

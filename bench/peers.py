@@ -7,6 +7,7 @@ import analog
 import courses
 import graphs
 import numpy as np
+import own
 import sparse
 from batched import batch_size
 from crew import Crew, choose_blas, hire
@@ -56,9 +57,9 @@ OTHERS = {"recall": recall, "sparse": sparse, "analog": analog, "census": census
 
 def main() -> None:
     """Print a table for each kind of work."""
-    parts = ("ensembles", *standard(), *OTHERS, *courses.PARTS, *graphs.PARTS)
+    parts = ("ensembles", *standard(), *OTHERS, *courses.PARTS, *graphs.PARTS, *own.PARTS)
     setup = options(__doc__, parts, seconds=0.5, rounds=2)
-    versions = (f"{name} {version(name)}" for name in (*LIBRARIES, "SciPy"))
+    versions = (f"{name} {version(name)}" for name in (*LIBRARIES, "SciPy", "pandas"))
     kernels = choose_blas(setup.rows("devices")[0]["supported"].split())
     print(f"{', '.join(versions)}. OpenBLAS's kernels: {kernels}.")
     with hire(setup.threads) as crew:
@@ -69,6 +70,7 @@ def main() -> None:
                 module.compare(setup, crew)
         courses.compare(setup, crew)
         graphs.compare(setup, crew)
+        own.compare(setup)
 
 
 if __name__ == "__main__":

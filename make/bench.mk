@@ -1,6 +1,6 @@
 # make bench           gpusim beside bench/plain.c on the standard workloads
 # make bench-scaling   threads, awkward sizes, other models, memory and start-up
-# make bench-peers     gpusim beside NumPy, Numba, JAX, SciPy and BoolNet
+# make bench-peers     gpusim beside NumPy, Numba, JAX, SciPy, pandas and BoolNet
 # make bench-plot      docs/throughput.svg
 #
 # They print Markdown. BENCH_FLAGS='--threads 1 --seconds 3 --only n64' changes a run; see --help.
@@ -40,7 +40,7 @@ bench-plot: bench-programs
 	@$(PYTHON) bench/throughput.py $(BENCH_ARGUMENTS)
 	@$(GO) run ./cmd/gpusim/internal/bench/plot $(BENCH_BUILDS)/throughput.csv docs/throughput.svg
 
-PEER_WHEELS := numpy==2.4.6 scipy==1.17.1 numba==0.68.1 jax==0.10.2 jaxlib==0.10.2
+PEER_WHEELS := numpy==2.4.6 scipy==1.17.1 numba==0.68.1 jax==0.10.2 jaxlib==0.10.2 pandas==3.1.2
 PEERS := $(TOOLS)/peers-$(firstword $(shell echo $(PEER_WHEELS) | cksum))
 
 $(PEERS)/ready:

@@ -26,6 +26,7 @@ type Table struct {
 	bands, groups int
 	w             *matrix.Matrix
 	cut           []int64
+	judge         Judge // takes the place of w and cut, if they are an estimate
 
 	// sums begins with each lane's base, which is the estimate when all neurons rest, and its window.
 	// From AVX2 on, the bases are instead added to all entries of the first two groups.
@@ -72,7 +73,7 @@ func (tb *Table) halved() bool { return tb.tier == AVX512 || tb.tier == AVX2 && 
 // Build tabulates the network in which neuron i fires if Σ_j W_ij b_j ≥ cut_i. No cut may lie more
 // than 1 outside the range of its sum. The table keeps w and cut.
 func (tb *Table) Build(w *matrix.Matrix, cut []int64) {
-	tb.w, tb.cut, tb.copied = w, cut, [MaxTableN]bool{}
+	tb.w, tb.cut, tb.judge, tb.copied = w, cut, nil, [MaxTableN]bool{}
 	low := &tb.high
 	if w.Wide != nil {
 		w, low = tb.narrow(), &tb.low
@@ -81,6 +82,23 @@ func (tb *Table) Build(w *matrix.Matrix, cut []int64) {
 			tb.high[i] = int32(c - 1)
 		}
 	}
+	tb.tabulate(w, low)
+}
+
+// A Judge decides whether neuron i fires after the state s.
+type Judge interface{ Fires(i int, s []uint64) bool }
+
+// BuildEstimate is Build for a narrow matrix whose cuts are uncertain: each lies up to its window lower.
+// The judge decides the neurons that this or the table's own rounding leaves unsure.
+func (tb *Table) BuildEstimate(w *matrix.Matrix, cut []int64, windows []int32, judge Judge) {
+	tb.judge = judge
+	for i, c := range cut {
+		tb.low[i], tb.high[i] = int32(c-1)-windows[i], int32(c-1)
+	}
+	tb.tabulate(w, &tb.low)
+}
+
+func (tb *Table) tabulate(w *matrix.Matrix, low *[MaxTableN]int32) {
 	for band := range tb.bands {
 		first, second := band*lanes, 8
 		part, entry := band*bandWords(tb.bands), lanes/4
@@ -182,6 +200,12 @@ func (t *Team) Steps(states [][]uint64) {
 // fires decides neuron i on the matrix, and returns its bit.
 func (tb *Table) fires(i int, s []uint64) uint64 {
 	var sum int64
+	if tb.judge != nil {
+		if tb.judge.Fires(i, s) {
+			return 1
+		}
+		return 0
+	}
 	if w := tb.w; w.Wide != nil {
 		sum = dotPortable(rowOf(tb, &tb.wideRows, w.Wide, i), s)
 	} else {

@@ -21,9 +21,6 @@ func (f *Family) Estimated(host family.Host) family.Method {
 	if !ok || !m.Wide || m.Noise != nil || m.Update.SingleFlip() || !roundsWell(m.N, given.Values()) {
 		return nil
 	}
-	if m.Update == model.Parallel && m.N <= simd.MaxTableN { // a table rounds for itself
-		return nil
-	}
 	narrow := *m
 	narrow.Wide = false
 	e := estimated{m, stored{&narrow, host}}
@@ -84,6 +81,9 @@ func (s estimated) NewBuilder(*family.Protocol) family.Builder {
 }
 
 func (s estimated) NewStepper(ctx context.Context, _ *family.Protocol) family.Stepper {
+	if s.model.Update == model.Parallel && s.model.N <= simd.MaxTableN {
+		return newTabled(s.model, s.narrow.host.Tier)
+	}
 	return s.newLane(ctx)
 }
 

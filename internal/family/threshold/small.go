@@ -14,8 +14,12 @@ type tabled struct {
 }
 
 func (t tabled) Load(n family.Network) {
-	g := n.(*Network)
-	t.Build(g.W, g.Cut)
+	switch g := n.(type) {
+	case *estimate:
+		t.BuildEstimate(g.W, g.Cut, g.windows, g)
+	case *Network:
+		t.Build(g.W, g.Cut)
+	}
 }
 
 func (t tabled) Pace() cycle.Pace {
