@@ -83,29 +83,28 @@ def write_edges(path: Path, prefix: str, n: int, degree: int) -> None:
             file.writelines(f"{prefix}{s},{prefix}{t},{w}\n" for s, t, w in edges)
 
 
-def with_pandas(setup: Setup, path: Path) -> Sample:
-    """Return the time of read_csv alone, in a process of its own, and the weights' norm."""
-    s = setup.execute(sys.executable, __file__, path)
-    seconds, norm = map(float, s.answer.split())
-    return Sample(1, seconds, norm, peak_bytes=s.peak_bytes)
+def reading(setup: Setup, *command: object) -> Sample:
+    """Return the time that a reader reports. Its answer is the weights' norm, and any further times."""
+    s = setup.execute(*command)
+    seconds, *answer = map(float, s.answer.split())
+    return Sample(1, seconds, answer, peak_bytes=s.peak_bytes)
 
 
 def edges(setup: Setup, folder: Path) -> None:
     """Print the table of edge lists."""
     heading(
-        "10^7 edges on 10^6 neurons, from CSV. gpusim also builds the network and measures it.",
-        *("Neurons", "gpusim network", "Peak memory", "pandas.read_csv", "Peak memory", "Times as long"),
+        "Reading 10^7 edges on 10^6 neurons from CSV. gpusim then sorts them into rows, which its peak includes.",
+        *("Neurons", "gpusim", "Peak memory", "pandas.read_csv", "Peak memory", "Times as long", "Sorting into rows"),
     )
     path = folder / "edges.csv"
+    readers = ((Path(setup.builds, "readedges"),), (sys.executable, __file__))
     for prefix in ("", "gene"):
         write_edges(path, prefix, 10**6, 10)
-        ours, theirs = fastest(
-            setup, partial(setup.run, "network", "--edges", path, "--threads", setup.threads), partial(with_pandas, setup, path)
-        )
-        if not math.isclose(float(ours.answer[0]["norm_frobenius"]), theirs.answer, rel_tol=1e-10):
+        ours, theirs = fastest(setup, *(partial(reading, setup, *r, path) for r in readers))
+        if not math.isclose(ours.answer[0], theirs.answer[0], rel_tol=1e-10):
             sys.exit("pandas disagrees with gpusim on the norm of the weights")
         both = (cell for s in (ours, theirs) for cell in (duration(s.seconds), mebibytes(s)))
-        line("Named" if prefix else "Numbered", *both, times(theirs, ours))
+        line("Named" if prefix else "Numbered", *both, times(theirs, ours), duration(ours.answer[1]))
 
 
 def compare(setup: Setup) -> None:

@@ -49,6 +49,7 @@ $(PEERS)/ready:
 	touch $@
 
 bench-peers: bench-programs $(PEERS)/ready
+	@$(GO) build -o $(BENCH_BUILDS)/readedges ./cmd/gpusim/internal/bench/readedges
 	@$(PEERS)/bin/python bench/peers.py $(BENCH_ARGUMENTS)
 
 test: test-bench

@@ -7,6 +7,8 @@ import (
 	"sync"
 
 	"gorgonia.org/tensor"
+
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
 )
 
 // Rows is a user's square matrix of reals. Row i has its entries that are not zero in the places from
@@ -25,12 +27,12 @@ type Entry struct {
 // Collect returns the n rows that hold some entries, which it goes through twice. Entries in one place
 // add up in their order, as they would in a full matrix.
 func Collect(n int, entries iter.Seq[Entry]) *Rows {
-	starts := make([]int, n+2) // used as in transpose
+	starts := matrix.Scattered[int](n + 2) // used as in transpose
 	for e := range entries {
 		starts[e.Row+2]++
 	}
 	accumulate(starts)
-	r := &Rows{Starts: starts[:n+1], Columns: make([]int, starts[n+1]), Values: make([]float64, starts[n+1])}
+	r := &Rows{Starts: starts[:n+1], Columns: matrix.Scattered[int](starts[n+1]), Values: matrix.Scattered[float64](starts[n+1])}
 	for e := range entries {
 		next := &starts[e.Row+1]
 		r.Columns[*next], r.Values[*next] = e.Column, e.Value

@@ -90,3 +90,13 @@ func Aligned[T uint8 | int16 | uint16 | int32 | uint32 | int64 | uint64 | float3
 	}
 	return unsafe.Slice((*T)(unsafe.Pointer(&raw[0])), n)
 }
+
+// Scattered is make for items without pointers that are used in no order. Many of them get huge pages, which
+// spare the processor most of its walks through the page tables.
+func Scattered[T any](n int) []T {
+	size := n * int(unsafe.Sizeof(*new(T)))
+	if size < 4*hugePage {
+		return make([]T, n)
+	}
+	return unsafe.Slice((*T)(unsafe.Pointer(&Aligned[uint8](size)[0])), n)
+}

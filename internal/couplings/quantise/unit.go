@@ -1,6 +1,9 @@
 package quantise
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // unit is a common measure of some entries, with its relative uncertainty.
 type unit struct{ value, tolerance float64 }
@@ -129,10 +132,24 @@ func (b block) decimalUnit(limit float64) (float64, bool) {
 	return divisor / power, b.largest*power/divisor <= limit
 }
 
-// gcd is exact, as math.Mod is.
+// gcd is exact, for finite numbers that are not negative.
 func gcd(a, b float64) float64 {
-	for b != 0 {
-		a, b = b, math.Mod(a, b)
+	if a == 0 || b == 0 {
+		return a + b
 	}
-	return a
+	x, xExponent := oddPart(a)
+	y, yExponent := oddPart(b)
+	for x != y { // Stein's method
+		difference := max(x, y) - min(x, y)
+		x, y = min(x, y), difference>>bits.TrailingZeros64(difference)
+	}
+	return math.Ldexp(float64(x), min(xExponent, yExponent))
+}
+
+// oddPart writes a positive number as odd·2^exponent.
+func oddPart(v float64) (odd uint64, exponent int) {
+	fraction, exponent := math.Frexp(v)
+	whole := uint64(fraction * (1 << 53))
+	zeros := bits.TrailingZeros64(whole)
+	return whole >> zeros, exponent - 53 + zeros
 }

@@ -6,6 +6,8 @@ import (
 	"sort"
 	"strconv"
 	"strings"
+
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
 )
 
 // edgeList is a Graph while it is read. Its edges index names.
@@ -47,6 +49,9 @@ func (l *edgeList) at(k int) place {
 
 func (l *edgeList) whole() place { return place{file: l.file} }
 
+// lastEarlyCheck is the length beyond which repeats are looked for at the end alone.
+const lastEarlyCheck = 1 << 20
+
 // add appends an edge. It looks for repeats each time the list has grown eightfold, so that one
 // near the top of a long file is refused early, at little cost.
 func (l *edgeList) add(e Edge, at place) error {
@@ -59,20 +64,20 @@ func (l *edgeList) add(e Edge, at place) error {
 			return err
 		}
 	}
-	if l.count%chunkSize == 0 {
-		if err := l.take(at, 16*chunkSize); err != nil {
-			return err
-		}
-		l.chunks = append(l.chunks, make([]Edge, 0, chunkSize))
+	if err := l.push(l.reading, at, e); err != nil {
+		return err
 	}
-	chunk := &l.chunks[len(l.chunks)-1]
-	*chunk = append(*chunk, e)
-	if l.count++; l.count < l.nextCheck || l.SumRepeats || l.byColumns {
+	if l.count < l.nextCheck || l.count > lastEarlyCheck || l.SumRepeats || l.byColumns {
 		return nil
 	}
 	l.nextCheck = 8 * l.count
 	_, err := l.checkPairs(false)
 	return err
+}
+
+// follows reports that extend can do for add, if the edge is on the line after the last one's.
+func (l *edgeList) follows(line int) bool {
+	return l.count%chunkSize != 0 && (l.count+1 < l.nextCheck || l.count >= lastEarlyCheck) && max(line, l.count) < math.MaxInt32
 }
 
 // addBothWays adds an undirected edge to a list that may hold directed ones too.
@@ -190,14 +195,14 @@ func (l *edgeList) checkPairs(final bool) (reversed bool, err error) {
 	if err := l.take(l.at(l.count-1), 8*l.count+12*len(l.names)); err != nil {
 		return false, err
 	}
-	ends, seen := make([]int32, len(l.names)+1), make([]int32, 2*len(l.names))
+	ends, seen := matrix.Scattered[int32](len(l.names)+1), matrix.Scattered[int32](2*len(l.names))
 	for _, e := range l.stored() {
 		ends[min(e.Source, e.Target)+1]++
 	}
 	for i := range l.names {
 		ends[i+1] += ends[i]
 	}
-	entries := make([]entry, l.count)
+	entries := matrix.Scattered[entry](l.count)
 	for k, e := range l.stored() {
 		low, key := e.Source, 2*e.Target
 		if e.Target < e.Source {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gpusim/gpusim/internal/couplings/adjacency"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
 )
 
 // Edge is a coupling from one neuron to another.
@@ -20,6 +21,7 @@ const chunkSize = 1 << 12
 type Graph struct {
 	symmetric bool // each stored edge stands for both directions
 	chunks    [][]Edge
+	spare     []Edge // room for the next chunks
 	count     int
 }
 
@@ -55,12 +57,22 @@ func (g *Graph) push(r *reading, at place, e Edge) error {
 		if err := r.take(at, 16*chunkSize); err != nil {
 			return err
 		}
-		g.chunks = append(g.chunks, make([]Edge, 0, chunkSize))
+		if len(g.spare) == 0 && len(g.chunks) < 512 {
+			g.spare = make([]Edge, chunkSize)
+		} else if len(g.spare) == 0 { // a long list takes its room in huge pages, which cost far fewer faults
+			g.spare = matrix.Scattered[Edge](256 * chunkSize)
+		}
+		g.chunks, g.spare = append(g.chunks, g.spare[:0:chunkSize]), g.spare[chunkSize:]
 	}
+	g.extend(e)
+	return nil
+}
+
+// extend appends an edge for which the last chunk has room.
+func (g *Graph) extend(e Edge) {
 	chunk := &g.chunks[len(g.chunks)-1]
 	*chunk = append(*chunk, e)
 	g.count++
-	return nil
 }
 
 // change changes each stored edge.

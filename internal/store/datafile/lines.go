@@ -56,7 +56,11 @@ func (s *source) text() io.Reader {
 
 func newLineReader(s *source) *lineReader {
 	scanner := bufio.NewScanner(s.text())
-	scanner.Buffer(make([]byte, s.Size()), longestLine())
+	size := s.Size()
+	if s.size > 256*bufferSize { // so that the threads of a bulk seldom wait for the file
+		size = min(16*size, longestLine())
+	}
+	scanner.Buffer(make([]byte, size), longestLine())
 	r := &lineReader{source: s, scanner: scanner}
 	scanner.Split(r.split)
 	return r

@@ -2,6 +2,8 @@ package datafile
 
 import (
 	"hash/maphash"
+
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
 )
 
 // A nameIndex finds neurons by their labels. A look-up in a large one waits for memory twice. Unlike a map
@@ -60,7 +62,7 @@ func (x *nameIndex) add(r *reading, at place, label string, neuron int32) (err e
 		if err := r.take(at, 16*len(old)); err != nil {
 			return err
 		}
-		x.slots = make([]uint64, max(16, 2*len(old)))
+		x.slots = matrix.Scattered[uint64](max(16, 2*len(old)))
 		for _, slot := range old {
 			x.insert(slot)
 		}

@@ -16,37 +16,55 @@ var (
 
 // parseShort reads a decimal without an exponent whose digits fit 64 bits, and rounds it correctly.
 func parseShort(cell string) (float64, bool) {
-	unsigned := strings.TrimPrefix(cell, "-")
-	digits, whole := appendDigits(0, unsigned)
-	if whole == 0 || len(unsigned) > len(powersOfFive) {
-		return 0, false
-	}
-	places := 0
-	if whole < len(unsigned) {
-		if digits, places = appendDigits(digits, unsigned[whole+1:]); unsigned[whole] != '.' || whole+1+places < len(unsigned) {
-			return 0, false
-		}
-	}
-	sign := uint64(len(cell)-len(unsigned)) << 63
-	return math.Float64frombits(math.Float64bits(overPowerOfTen(digits, places)) | sign), true
+	v, end := scanShort(cell, 0)
+	return v, end > 0 && end == len(cell)
 }
 
-// appendDigits writes the digits that text starts with after a number, while they fit, and counts them.
-func appendDigits(number uint64, text string) (_ uint64, count int) {
-	const zeros, tops = 0x3030303030303030, 0x8080808080808080
-	for ; count+8 <= len(text) && number < 1e11; count += 8 { // eight at a time: in pairs, and then in fours
-		word := little.Uint64([]byte(text[count : count+8]))
-		if ((word+0x4646464646464646)|(word-zeros))&tops != 0 {
-			break
+// scanShort reads as much of such a decimal as it can from a place in a text, and returns the place after it.
+func scanShort(text string, first int) (v float64, end int) {
+	var negative uint64
+	if first < len(text) && text[first] == '-' {
+		negative = 1
+	}
+	digits, end := appendDigits(0, text, first+int(negative))
+	point := end
+	if end < len(text) && text[end] == '.' {
+		digits, end = appendDigits(digits, text, end+1)
+	}
+	places := max(end-point-1, 0)
+	if point == first+int(negative) || places >= len(powersOfFive) {
+		return math.NaN(), first
+	}
+	return math.Float64frombits(math.Float64bits(overPowerOfTen(digits, places)) | negative<<63), end
+}
+
+var powersOfTen = [9]uint64{1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+
+// appendDigits writes the digits from a place in a text after a number, while they fit, and returns the place after them.
+func appendDigits(number uint64, text string, at int) (uint64, int) {
+	for at+8 <= len(text) {
+		next, count := leadingDigits(little.Uint64([]byte(text[at : at+8])))
+		over, shifted := bits.Mul64(number, powersOfTen[count])
+		if over != 0 || shifted >= 1e19 {
+			return number, at
 		}
-		word = (word - zeros) * (1 + 10<<8) >> 8 & 0x00ff00ff00ff00ff
-		word = word * (1 + 100<<16) >> 16 & 0x0000ffff0000ffff
-		number = number*1e8 + word*(1+10000<<32)>>32
+		if number, at = shifted+next, at+count; count < 8 {
+			return number, at
+		}
 	}
-	for ; count < len(text) && isDigit(text[count]) && number < 1e18; count++ {
-		number = 10*number + uint64(text[count]-'0')
+	for ; at < len(text) && isDigit(text[at]) && number < 1e18; at++ {
+		number = 10*number + uint64(text[at]-'0')
 	}
-	return number, count
+	return number, at
+}
+
+// leadingDigits reads the digits with which eight bytes begin: in pairs, and then in fours.
+func leadingDigits(word uint64) (number uint64, count int) {
+	word ^= 0x3030303030303030
+	count = bits.TrailingZeros64((word|(word+0x7676767676767676))&0x8080808080808080) / 8
+	word = word << (64 - 8*uint(count)) * (1 + 10<<8) >> 8 & 0x00ff00ff00ff00ff
+	word = word * (1 + 100<<16) >> 16 & 0x0000ffff0000ffff
+	return word * (1 + 10000<<32) >> 32, count
 }
 
 var powersOfFive = func() (powers [28]uint64) {
@@ -59,8 +77,8 @@ var powersOfFive = func() (powers [28]uint64) {
 
 // overPowerOfTen returns the float64 nearest to digits/10^places.
 func overPowerOfTen(digits uint64, places int) float64 {
-	if digits == 0 || digits < 1<<53 && places <= 22 { // both are exact
-		return float64(digits) / math.Pow10(places)
+	if digits == 0 || digits < 1e14 && places <= 22 { // both are exact
+		return float64(int64(digits)) / math.Pow10(places)
 	}
 	// The quotient has at least 62 bits, and its last says whether anything remains.
 	up, down := bits.LeadingZeros64(digits), bits.LeadingZeros64(powersOfFive[places])

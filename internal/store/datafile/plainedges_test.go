@@ -42,7 +42,7 @@ func plainLines(layout string, first, end int) string {
 func TestPlainLines(t *testing.T) {
 	for _, layout := range plainLayouts {
 		head, tail := plainLines(layout, 0, 2500), plainLines(layout, 2500, 2900)
-		if err := bothWays(t, head+plainLines(layout, 2500, 20000)); err != nil {
+		if err := bothWays(t, head+plainLines(layout, 2500, 30000)); err != nil {
 			t.Errorf("%q: %v", layout, err)
 		}
 		for _, odd := range []string{"\n", "# note\n", "//a,b,1\n", "é,x,1\r", "x,y\n", "x,y,z\n", "x y 1,5\n", "x;y;1.5\n", "-1,2,3\n", plainLines(layout, 9, 10)} {
