@@ -57,7 +57,14 @@ OTHERS = {"recall": recall, "sparse": sparse, "analog": analog, "census": census
 
 def main() -> None:
     """Print a table for each kind of work."""
-    parts = ("ensembles", *standard(), *OTHERS, *courses.PARTS, *graphs.PARTS, *own.PARTS)
+    parts = (
+        "ensembles",
+        *standard(),
+        *OTHERS,
+        *courses.PARTS,
+        *graphs.PARTS,
+        *own.PARTS,
+    )
     setup = options(__doc__, parts, seconds=0.5, rounds=2)
     versions = (f"{name} {version(name)}" for name in (*LIBRARIES, "SciPy", "pandas"))
     kernels = choose_blas(setup.rows("devices")[0]["supported"].split())
