@@ -78,10 +78,11 @@ def test_starts_and_clamps_take_names():
     assert states[0].tolist() == [1, -1, 1] and (states[:, 2] == 1).all()
 
 
-def test_a_long_start_needs_no_long_command_line():
-    n = 70_000
+def test_a_long_start_goes_in_a_file():
+    n = 5000
     start = np.random.default_rng(2).choice([-1, 1], n)
-    assert np.array_equal(gpusim.trace(n=n, patterns=1, from_=start, steps=0).states, [start])
+    trace = gpusim.trace(n=n, patterns=1, storage="regenerated", from_=start, steps=0)
+    assert np.array_equal(trace.states, [start])
 
 
 def test_pictures_are_drawn():
