@@ -139,7 +139,7 @@ def function(command: str, description: dict[str, Any], shared: dict[str, str]) 
     )
     signature = ["*"] + [f"{p.name}: {p.annotation} = {p.default}" for p in keywords]
     if command == "design":
-        doc = "pairs of a state and its successor, as an array of the shape (T, 2, N), or a path"
+        doc = 'pairs of a state and its successor, such as ("011", "110"), or an array of the shape (T, 2, N), or a path'
         keywords.insert(0, Parameter("transitions", "Data", "", doc, "'', 'input'"))
         signature.insert(0, "transitions: Data")
     own = [p for p in keywords if shared.setdefault(p.name, p.flag) != p.flag]

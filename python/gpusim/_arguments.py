@@ -62,13 +62,15 @@ class Arguments:
             case "input":
                 name = "matrix" if name == "edges" and _arrays.is_graph(value) else name
                 text = self._save(keyword, value, columns)
-            case "state" if _is_long_state(value):
+            case "state" if _needs_file(value):
                 name = "starts-file"
-                text = self._save(keyword, [value])
+                text = self._save(keyword, value)
             case "shape" if not isinstance(value, str):
                 text = "x".join(map(_word, value))
             case _ if np.ndim(value) > 1 and keyword + "_file" in self._flags:
                 raise ValueError(f"it takes numbers; give an array to `{keyword}_file`")
+            case "list" if name == "clamp" and isinstance(value, pd.Series):
+                text = _list(value.to_dict())
             case "list" | "state":
                 text = _list(value)
             case _:
@@ -93,8 +95,11 @@ def _is_bool(value: Any) -> bool:
     return isinstance(value, bool | np.bool_)
 
 
-def _is_long_state(value: Any) -> bool:
-    return np.ndim(value) == 1 and len(value) > _LONGEST_STATE
+def _needs_file(state: Any) -> bool:
+    """Only a file matches values to neurons by name."""
+    if isinstance(state, pd.Series) and not isinstance(state.index, pd.RangeIndex):
+        return pd.api.types.is_numeric_dtype(state)
+    return isinstance(state, Mapping) or (np.ndim(state) == 1 and len(state) > _LONGEST_STATE)
 
 
 def _word(value: Any) -> str:
@@ -107,7 +112,8 @@ def _word(value: Any) -> str:
 
 def _list(value: Any) -> str:
     def entry(item: Any) -> str:
-        return _word(int(item) if _is_bool(item) else item)
+        is_digit = isinstance(item, float | np.floating | np.bool_ | bool) and item in (-1, 0, 1)
+        return _word(int(item) if is_digit else item)
 
     if isinstance(value, Mapping):
         return ",".join(f"{name}={entry(item)}" for name, item in value.items())

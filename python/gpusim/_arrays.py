@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ._tables import state_array
+
 Arrays = dict[str, NDArray[Any]]
 
 
@@ -23,7 +25,9 @@ def write(stem: str, data: Any, keyword: str, columns: Any = None) -> str:
     """Saves data under a path without its ending, and returns the whole path."""
     if isinstance(data, Mapping):
         data = pd.Series(data)
-    if is_graph(data):
+    if keyword == "transitions":
+        arrays = _of_transitions(data)
+    elif is_graph(data):
         arrays = _of_graph(data)
     elif hasattr(data, "tocoo"):
         coo = data.tocoo()
@@ -107,6 +111,15 @@ def _of_frame(frame: "pd.DataFrame | pd.Series[Any]", square: bool) -> Arrays:
             raise ValueError("its rows and columns have different names; label them alike")
     arrays = {"values": numbers(frame.to_numpy())}
     return arrays if _is_count(labels) else arrays | {"names": _names(labels)}
+
+
+def _of_transitions(pairs: Any) -> Arrays:
+    if isinstance(pairs, pd.DataFrame) and {"state", "successor"} <= set(pairs):
+        pairs = pairs[["state", "successor"]]
+    array = np.asarray(pairs)
+    if array.size and isinstance(array.flat[0], str):
+        array = state_array(array.flat).reshape(*array.shape, -1)
+    return {"values": numbers(array)}
 
 
 def _of_edges(frame: pd.DataFrame, columns: Any) -> Arrays:

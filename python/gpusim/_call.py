@@ -89,7 +89,8 @@ def open(
     """
     flags = {
         "directory": Flag("", "directory"),
-        "out": Flag("out", "directory"),  # for the wording of errors
+        "out": Flag("out", "directory"),  # this and the next are for the wording of errors
+        "n": Flag("size", "list"),
         "figure": Flag("figure", "value"),
         "quiet": Flag("quiet", "switch"),
     }

@@ -26,6 +26,11 @@ class NoWeightsError(ValueError):
 
 _FLAG = re.compile(r"(?<![^\s(\[])(--[a-z][a-z-]*[a-z]|-n)\b(?:([ =])([\w.,:/+-]*\w))?")
 _NUMBERS = re.compile(r"-?[\d.][\d.,:ex+/-]*")
+_COMMAND = re.compile(r"'gpusim (relax|evolve|census|recall|trace|network)((?: `[^`]+`)*)'")
+
+
+def _as_call(command: re.Match[str]) -> str:
+    return f"`gpusim.{command[1]}({', '.join(re.findall('`([^`]+)`', command[2]))})`"
 
 
 class Wording:
@@ -41,7 +46,7 @@ class Wording:
         message = _FLAG.sub(self._keyword, message)
         for path, keyword in self.files.items():
             message = re.sub(re.escape(path) + r"(:\w+)?", f"`{keyword}`", message)
-        return re.sub(r"'gpusim (\w+)'", r"gpusim.\1", message)
+        return _COMMAND.sub(_as_call, message)
 
     def _keyword(self, match: re.Match[str]) -> str:
         word, gap, value = match.groups("")

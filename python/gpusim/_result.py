@@ -56,8 +56,8 @@ class Result:
     def _part(self, name: str, request: str = "") -> Any:
         if name not in self._parts:
             raise AttributeError(
-                f"this result of {self.command} lacks that; "
-                f"a function that has it gives it for {request or name + '=True'}"
+                f"this result of {self.command} does not hold that: "
+                f"it needs {request or name + '=True'}, in a function that offers it"
             )
         if isinstance(self._parts[name], bytes):
             self._parts[name] = _tables.read(self._parts[name], self._dropped)

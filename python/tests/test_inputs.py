@@ -55,7 +55,7 @@ def test_paths_go_in():
 def test_names_match_thresholds_to_neurons():
     thresholds = {"=x": 9, "Gata1": -9, "β, 2": 9}
     for given in thresholds, pd.Series(thresholds), pd.Series(thresholds).to_frame():
-        result = gpusim.census(matrix=FRAME, thresholds=given)
+        result = gpusim.census(matrix=GRAPH, thresholds=given)
         assert result.attractors.firing.tolist() == ["Gata1"]
         assert result.states[0, result.names.index("Gata1")] == 1
     with pytest.raises(
@@ -76,6 +76,9 @@ def test_a_stack_is_an_ensemble():
 def test_starts_and_clamps_take_names():
     states = gpusim.trace(matrix=FRAME, from_=["Gata1"], clamp={"=x": True}, steps=3).states
     assert states[0].tolist() == [1, -1, 1] and (states[:, 2] == 1).all()
+    by_name = {"=x": -1, "β, 2": -1, "Gata1": 1}
+    for start in by_name, pd.Series(by_name), np.array([1.0, -1, -1]), [True, False, False]:
+        assert gpusim.trace(matrix=FRAME, from_=start, steps=0).states.tolist() == [[1, -1, -1]]
 
 
 def test_a_long_start_goes_in_a_file():
@@ -87,7 +90,7 @@ def test_a_long_start_goes_in_a_file():
 
 def test_pictures_are_drawn():
     pictures = np.random.default_rng(3).random((2, 6, 8)) < 0.5
-    result = gpusim.recall(patterns_file=pictures, shape=(6, 8), overlap=0.75, starts=2)
+    result = gpusim.recall(patterns_file=pictures, overlap=0.75, starts=2)
     assert result.figure.name == "pictures" and result.records.recalled.all()
 
 

@@ -97,6 +97,9 @@ def test_design_gives_weights_or_a_clash():
     wanted = np.stack([cycle, np.roll(cycle, -1, axis=0)], axis=1)
     design = gpusim.design(wanted, allow="thresholds")
     assert np.array_equal(np.sign(cycle @ design.matrix.T - design.thresholds), wanted[:, 1])
+    table = gpusim.census(n=4, show="transitions").transitions
+    again = gpusim.census(matrix=gpusim.design(table).matrix, show="transitions").transitions
+    assert again.successor.equals(table.successor)
     with pytest.raises(gpusim.NoWeightsError, match="`transitions`") as refusal:
         gpusim.design([[[1, 1], [1, 1]], [[0, 0], [1, 1]]])
     assert refusal.value.clash.line.tolist() == [1, 2]
@@ -128,6 +131,11 @@ def test_bad_input_names_its_keyword(keywords, message):
     with pytest.raises(ValueError, match=message) as error:
         gpusim.relax(**keywords)
     assert "--" not in str(error.value) and "gpusim-call" not in str(error.value)
+
+
+def test_advice_is_in_python():
+    with pytest.raises(ValueError, match=r'gpusim.relax\(starts=10000, observe="attractor"\)'):
+        gpusim.census(n=40)
 
 
 def test_a_result_is_shown_and_outlives_its_files():
