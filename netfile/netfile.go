@@ -1,6 +1,7 @@
 package netfile
 
 import (
+	"cmp"
 	"slices"
 
 	"gorgonia.org/tensor"
@@ -83,6 +84,8 @@ type Info struct {
 	// it would as a plain table, although no field asked for that. Its keys are "Matrix", "Edges"
 	// and "Thresholds". A copy of the file reads alike if its name ends in a point and that word.
 	Conventions map[string]string
+	// Shape is the rows and columns of the patterns if they are pictures, by Files.Shape or by their file.
+	Shape [2]int
 }
 
 // Load reads the files into the fields Matrix or Stack, Thresholds, Stored, StartStates, Analog.Gains and
@@ -117,11 +120,13 @@ func Load(spec *network.Spec, files Files) (Info, error) {
 			set(&loaded.Thresholds, net.Thresholds, int(s.Count), s.N)
 		}
 	}
+	var shape [2]int
 	if files.Patterns != "" { // before the others, since it may name the neurons
 		p, err := net.ReadPatterns(files.Patterns)
 		if err != nil {
 			return Info{}, err
 		}
+		shape = cmp.Or(files.Shape, net.Picture)
 		if set(&loaded.Stored, p.Values, p.Rows, p.Cols); p.Each > 0 {
 			set(&loaded.Stored, p.Values, p.Rows/p.Each, p.Each, p.Cols)
 		}
@@ -139,7 +144,7 @@ func Load(spec *network.Spec, files Files) (Info, error) {
 	}
 	*spec = loaded
 	remarks := net.Remarks()
-	return Info{Names: net.Names, Notes: remarks.Notes, Warnings: remarks.Warnings, Conventions: remarks.Conventions}, nil
+	return Info{Names: net.Names, Notes: remarks.Notes, Warnings: remarks.Warnings, Conventions: remarks.Conventions, Shape: shape}, nil
 }
 
 // check refuses a field that is about a file which is not there.

@@ -1640,7 +1640,8 @@ def design(
     Parameters
     ----------
     transitions
-        Pairs of a state and its successor, as an array of the shape (T, 2, N), or a path.
+        Pairs of a state and its successor, such as ("011", "110"), or an array of the shape (T, 2,
+        N), or a path.
     neuron
         Kind of neuron: ising or binary (default ising).
     update

@@ -33,6 +33,8 @@ type reading struct {
 	// stack is the couplings, if they are one. patternsEach is P if the patterns just read have the shape (M, P, N).
 	stack        *Stack
 	patternsEach int
+	// Picture is the rows and columns of the pictures in the file just read, or zero if it has none.
+	Picture [2]int
 	// used counts the bytes of everything that grows with a file. Outgrown slices stay in the
 	// count, since nothing says when the collector will free them.
 	used float64

@@ -97,6 +97,9 @@ func cause(err error) error {
 // grid, and delimited text gives a table that is ready for its rows to be read.
 func (s *source) open(want content) (*grid, *table, error) {
 	g, lines, err := s.openLines(want)
+	if s.Picture = [2]int{}; g != nil {
+		s.Picture = g.picture
+	}
 	if lines == nil {
 		return g, nil, err
 	}

@@ -22,7 +22,7 @@ const StabilitiesFigure = "gammas"
 // Recall is the figures of recall.
 var Recall = Set[[]Recalled]{
 	{Name: PicturesFigure, draw: pictures, minor: aSweep.holds,
-		needs: need{"patterns that are pictures, as with --shape", func(p Plan) bool { return p.Shape != [2]int{} }}},
+		needs: need{"patterns that are pictures, as with --shape", func(p Plan) bool { return min(p.Shape[0], p.Shape[1]) > 1 }}},
 	{Name: "recall", draw: recallCurves, minor: func(p Plan) bool { return p.Overlaps == 1 && aSweep.holds(p) }},
 	{Name: "retrieval", needs: aSweep, draw: retrieval},
 	{Name: "edges", draw: domainEdges, needs: need{"a sweep, and more than one --overlap", func(p Plan) bool { return p.Overlaps > 1 && aSweep.holds(p) }}},

@@ -124,7 +124,7 @@ func TestEveryFigureCanBeDrawnAndIsInTheManual(t *testing.T) {
 		"census":  {chart.Census.Names(), []string{"-n 2", "-n 2,3"}},
 		"classes": {chart.Classes.Names(), []string{"-n 2 --replicas 1", "-n 2 --exact"}},
 		"recall": {chart.Recall.Names(), []string{"-n 9 --patterns 1,9 --starts 1 --overlap 0,1 --max-steps 1",
-			"--shape 1x3 --starts 1 --max-steps 1 --patterns-file " + tempFile(t, "p.txt", "1 0 1\n")}},
+			"--shape 2x2 --starts 1 --max-steps 1 --patterns-file " + tempFile(t, "p.txt", "1 0 1 1\n")}},
 	} {
 		for _, name := range c.names {
 			drawn := false

@@ -78,7 +78,7 @@ func (o *recallOptions) plan(s sweep) chart.Plan {
 		details = append(details, detail("max_steps", o.job.MaxSteps))
 	}
 	p := s.plan(details...)
-	p.Overlaps, p.Shape = len(o.job.Overlaps), s.cells[0].files.Shape
+	p.Overlaps, p.Shape = len(o.job.Overlaps), s.cells[0].read.Shape
 	return p
 }
 
