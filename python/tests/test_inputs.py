@@ -100,3 +100,13 @@ def test_the_same_data_resume_a_study():
     assert "0 runs were computed, and 4 were there" in again.notes[-1]
     with pytest.raises(ValueError, match="matrix"):
         gpusim.relax(matrix=-J, starts=4, out="study")
+
+
+def test_a_large_graph_keeps_its_names():
+    names = [f"cell {i}" for i in range(3000)]
+    ring = nx.cycle_graph(names, create_using=nx.DiGraph)
+    thresholds = dict.fromkeys(names[::-1], 0.5)  # which reverses the order of the neurons
+    run = gpusim.trace(
+        edges=ring, thresholds=thresholds, neuron="binary", from_=["cell 7"], steps=2
+    )
+    assert run.names == names[::-1] and run.summary.firing.tolist() == names[7:10]
