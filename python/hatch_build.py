@@ -25,19 +25,25 @@ PLATFORM_TAGS = {
     "windows/amd64": "win_amd64",
     "windows/arm64": "win_arm64",
 }
+VERSION_VARIABLE = "github.com/gpusim/gpusim/cmd/gpusim/internal/cli.version"
+
+
+def describe(root: str) -> str:
+    """Returns the version as `make dist` names it, or nothing if it is unknown."""
+    described = os.environ.get("GPUSIM_VERSION", "")
+    if described or not shutil.which("git") or not Path(root, ".git").exists():
+        return described
+    command = ["git", "describe", "--tags", "--always", "--dirty"]
+    return subprocess.run(
+        command, cwd=root, capture_output=True, text=True, check=False
+    ).stdout.strip()
 
 
 class Version(MetadataHookInterface):
     """A tag such as v1.2.3 is the version, and any other commit is named after a plus sign."""
 
     def update(self, metadata: dict[str, Any]) -> None:
-        described = os.environ.get("GPUSIM_VERSION", "")
-        if not described and shutil.which("git") and Path(self.root, ".git").exists():
-            command = ["git", "describe", "--tags", "--always", "--dirty"]
-            git = subprocess.run(
-                command, cwd=self.root, capture_output=True, text=True, check=False
-            )
-            described = git.stdout.strip()
+        described = describe(self.root)
         release = re.match(r"v?(\d+(\.\d+)+)", described)
         rest = re.findall(r"[A-Za-z0-9]+", described[release.end() :] if release else described)
         metadata["version"] = (release[1] if release else "0") + (
@@ -60,7 +66,8 @@ class Program(BuildHookInterface):  # type: ignore[type-arg]
         self.scratch = tempfile.TemporaryDirectory()
         folder = Path(os.environ.get("GPUSIM_WHEEL_FROM") or self.scratch.name).absolute()
         if not (folder / name).exists():
-            flags = ["-trimpath", "-ldflags=-s -w", "-o", str(folder / name)]
+            link = f"-ldflags=-s -w -X {VERSION_VARIABLE}={describe(self.root)}"
+            flags = ["-trimpath", link, "-o", str(folder / name)]
             self.run(go, "build", *flags, "./cmd/gpusim", CGO_ENABLED="0")
         programs = [folder / name]
         sibling = Path(self.root, "bin", "gpusim-cuda")
