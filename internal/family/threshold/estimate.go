@@ -124,6 +124,9 @@ func (e *estimate) Fires(i int, s []uint64) bool {
 	if above := e.tier.SumFiring(row, s) - e.rows[i].bar; math.Abs(above) > e.rows[i].doubt {
 		return above > 0
 	}
+	if e.Model.Clamp.Holds(i) {
+		return e.Model.Clamp.Firing.Get(i)
+	}
 	if e.Model.Rest == 0 && e.thetas[i] == 0 && firing.Count() == 0 { // where many runs end
 		return e.Model.Ties == model.Up
 	}

@@ -2,6 +2,7 @@ package datafile
 
 import (
 	"iter"
+	"runtime/debug"
 	"slices"
 
 	"github.com/gpusim/gpusim/internal/couplings/adjacency"
@@ -102,6 +103,9 @@ func (net *Network) TakeRows() (*adjacency.Rows, error) {
 	}
 	if err := net.take(at, 16*edges+8*net.N); err != nil {
 		return nil, err
+	}
+	if edges > 1<<22 { // the search for repeats has left half as much garbage as the rows will take
+		debug.FreeOSMemory()
 	}
 	rows := adjacency.Collect(net.N, func(yield func(adjacency.Entry) bool) {
 		for e := range net.Graph.All() {

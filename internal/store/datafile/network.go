@@ -272,21 +272,22 @@ func (l *edgeList) orderBy(labels []string) ([]string, error) {
 // ownOrder returns the neurons of an edge list when nothing else orders them. Names keep the order
 // in which they appear, and numbers rise. Numbers from 0 or 1 are positions, so gaps are neurons too.
 func (l *edgeList) ownOrder() ([]string, error) {
-	if !areIDs(l.names) {
-		return l.namesByEdge(), nil
-	}
 	ids := make([]int, len(l.names))
 	for i, name := range l.names {
-		ids[i], _ = parseID(name)
+		var isID bool
+		if ids[i], isID = parseID(name); !isID {
+			return l.namesByEdge(), nil
+		}
 	}
-	slices.Sort(ids)
-	if base := min(ids[0], 1); base == ids[0] || l.size.line > 0 {
-		n := max(ids[len(ids)-1]-base+1, l.size.nodes)
+	if least := slices.Min(ids); least <= 1 || l.size.line > 0 {
+		base := min(least, 1)
+		n := max(slices.Max(ids)-base+1, l.size.nodes)
 		if err := cmp.Or(l.checkNeurons(l.whole(), n), l.take(l.whole(), 24*min(n, l.mostNeurons()))); err != nil {
 			return nil, err
 		}
 		return count(base, n), nil
 	}
+	slices.Sort(ids)
 	names := make([]string, len(ids))
 	for i, id := range ids {
 		names[i] = strconv.Itoa(id)

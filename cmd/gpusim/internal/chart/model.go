@@ -41,12 +41,18 @@ func (p Plan) Model() (equation string, sentences []string) {
 	if spec.Couplings == "" {
 		weights = "The couplings $J_{ij}$ are read from a file."
 	}
+	if spec.Stack != nil {
+		weights = "Each replica has its own couplings $J_{ij}$, which are read from a file."
+	}
 	sentences = []string{neurons, updateOrders[spec.Update], weights}
 	if p.any(func(s network.Spec) bool { return s.Dilution > 0 }) {
 		sentences = append(sentences, "Dilution then removes each coupling with a fixed probability.")
 	}
 	if p.any(func(s network.Spec) bool { return s.SelfCoupling != 0 }) {
 		sentences = append(sentences, "The self-coupling is added to each $J_{ii}$.")
+	}
+	if len(spec.Clamp) > 0 {
+		sentences = append(sentences, "The clamped neurons keep their values throughout.")
 	}
 	return equation, slices.DeleteFunc(sentences, func(s string) bool { return s == "" })
 }

@@ -48,6 +48,20 @@ func stacks(g *grid) {
 	g.add("stack-recall", spec{Matrix: g.stack(20, 1, gaussian, tenths), Stored: signs}, 2, 3, 40).Overlaps = []float64{0.4}
 }
 
+// estimates are real matrices whose fields nobody asks for, so that the CPU back end rounds them to 16 bits.
+func estimates(g *grid) {
+	nearTies := func() float64 { return g.whole() + 1e-9*g.random.NormFloat64() }
+	for _, update := range append(slices.Clone(bothOrders), network.Random) {
+		g.add("estimate", spec{Matrix: g.matrix(40, 0.8, nearTies), Update: update}, 1, 9, 40).Job.Observe = fieldless
+		g.addCourse("estimate", spec{Matrix: g.matrix(70, 0.5, nearTies), Update: update}, 1, 24, 4).Observe &^= energies
+	}
+	signs := g.tensor(func() float64 { return math.Copysign(1, g.random.NormFloat64()) }, 2, 450)
+	for _, update := range bothOrders {
+		c := g.add("estimate-lockstep", spec{Matrix: g.matrix(450, 1, nearTies), Stored: signs, Update: update}, 1, 4, 4)
+		c.Job.Observe, c.Overlaps = fieldless, []float64{0.8}
+	}
+}
+
 // clamps hold neurons in both words of a state.
 func clamps(g *grid) {
 	clamp := map[int]bool{0: true, 5: false, 63: true, 65: false}
