@@ -99,7 +99,7 @@ func (net *Network) arrange(g *grid) (inColumns bool, err error) {
 		return true, nil
 	case pixels > 0 && g.cols == pixels && !transposed:
 		return false, nil
-	case hasCouplings && g.rows == net.N && g.cols != net.N && (pixels == 0 || g.cols != net.Shape[1]):
+	case hasCouplings && !net.readsStarts && g.rows == net.N && g.cols != net.N && (pixels == 0 || g.cols != net.Shape[1]):
 		net.note(at, "read each column as a pattern, since there is a row for each of the %d neurons", net.N)
 		return true, nil
 	case pixels > 0:

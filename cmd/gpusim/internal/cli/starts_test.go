@@ -64,7 +64,8 @@ func TestStartsFile(t *testing.T) {
 		t.Errorf("a start with names is %s", got)
 	}
 	for line, want := range map[string]string{
-		"relax -n 7" + file:                           "has 6 neurons, but the network has 7",
+		"relax -n 7" + file: "has 6 neurons, but the network has 7",
+		"relax --edges " + tempFile(t, "e.txt", "A B 1\nB C 1\n") + " --starts-file " + tempFile(t, "s.csv", "A,B\n1,0\n0,0\n1,1\n"): `no value for the neuron "C"`,
 		"relax --starts 4" + model + file:             "--starts-file has 3",
 		"trace --start 3" + model + file:              "numbered from 0 to 2",
 		"relax --from 101010" + model + file:          "no meaning with --from",
