@@ -99,7 +99,10 @@ func pairColumnsPortable(words []uint64, norms []float64, w []int16, stride int)
 
 // Multiply sets dst to W x. Each row is one chain of fused multiply-adds, by rising column. Both
 // vectors are padded with zeros.
-func (p *Panels) Multiply(dst, x []float64) {
+func (p *Panels) Multiply(dst, x []float64) { p.MultiplyAll([][]float64{dst}, [][]float64{x}) }
+
+// MultiplyAll does Multiply on each of some vectors, which use each panel while it is in cache.
+func (p *Panels) MultiplyAll(dst, x [][]float64) {
 	// Beginning with the panel that came last finds it still in the cache.
 	p.upwards = !p.upwards
 	for count, turn := len(p.firsts)-1, 0; turn < count; turn++ {
@@ -107,11 +110,51 @@ func (p *Panels) Multiply(dst, x []float64) {
 		if p.upwards {
 			k = count - 1 - turn
 		}
-		if first, end, words := p.panel(k); p.wide {
-			p.tier.sumWhole(dst[first:end], words, x[:p.columns])
-		} else {
-			p.tier.sumHalves(dst[first:end], words, x[:p.columns])
+		first, end, words := p.panel(k)
+		v := 0
+		for ; p.tier >= AVX2 && v+4 <= len(x); v += 4 {
+			p.multiplyFour(dst[v:v+4], x[v:v+4], first, end, words)
 		}
+		for ; v < len(x); v++ {
+			if p.wide {
+				p.tier.sumWhole(dst[v][first:end], words, x[v][:p.columns])
+			} else {
+				p.tier.sumHalves(dst[v][first:end], words, x[v][:p.columns])
+			}
+		}
+	}
+}
+
+// multiplyFour takes a panel in even parts, each as high as leaves registers for the sums of four vectors.
+func (p *Panels) multiplyFour(dst, x [][]float64, first, end int, words []uint64) {
+	lanes, most := 4, 3
+	if p.tier == AVX512 {
+		lanes, most = 8, 5
+	}
+	for v := range 4 {
+		_, _ = dst[v][end-1], x[v][p.columns-1]
+	}
+	vectors := (end - first) / lanes
+	for part, parts := 0, (vectors+most-1)/most; part < parts; part++ {
+		top, bottom := part*vectors/parts*lanes, (part+1)*vectors/parts*lanes
+		p.tier.sumFour(dst, x, words[top:], first+top, bottom-top, end-first, p.columns, p.wide)
+	}
+}
+
+// sumFourPortable sets some rows of four products, from row top on. A line of the words has height entries.
+func sumFourPortable(dst, x [][]float64, words []uint64, top, rows, height, columns int, wide bool) {
+	for k := range 4 * rows {
+		v, i, sum := k/rows, k%rows, 0.0
+		for j, factor := range x[v][:columns] {
+			var entry uint64
+			if wide {
+				entry = words[j*height+i]
+			} else {
+				entry = words[j/2*height+i] >> (j % 2 * 32) << 32
+			}
+			sum = math.FMA(math.Float64frombits(entry), factor, sum)
+		}
+		dst[v][top+i] = sum
 	}
 }
 

@@ -52,3 +52,20 @@ func sumHalvesAVX2(dst []float64, words []uint64, x []float64)
 
 //go:noescape
 func sumHalvesAVX512(dst []float64, words []uint64, x []float64)
+
+func (t Tier) sumFour(dst, x [][]float64, words []uint64, top, rows, height, columns int, wide bool) {
+	switch t {
+	case Portable:
+		sumFourPortable(dst, x, words, top, rows, height, columns, wide)
+	case AVX512:
+		sumFourAVX512(dst, x, words, top, rows, height, columns, wide)
+	default:
+		sumFourAVX2(dst, x, words, top, rows, height, columns, wide)
+	}
+}
+
+//go:noescape
+func sumFourAVX2(dst, x [][]float64, words []uint64, top, rows, height, columns int, wide bool)
+
+//go:noescape
+func sumFourAVX512(dst, x [][]float64, words []uint64, top, rows, height, columns int, wide bool)

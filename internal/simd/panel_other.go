@@ -15,3 +15,7 @@ func (t Tier) sumWhole(dst []float64, words []uint64, x []float64) {
 func (t Tier) sumHalves(dst []float64, words []uint64, x []float64) {
 	sumHalvesPortable(dst, words, x)
 }
+
+func (t Tier) sumFour(dst, x [][]float64, words []uint64, top, rows, height, columns int, wide bool) {
+	sumFourPortable(dst, x, words, top, rows, height, columns, wide)
+}

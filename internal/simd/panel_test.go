@@ -53,6 +53,35 @@ func TestPanelsSumEachRowInOrder(t *testing.T) {
 	})
 }
 
+func TestManyVectorsGetTheBitsOfEachAlone(t *testing.T) {
+	eachTier(t, func(t *testing.T, tier Tier, rng *rand.Rand) {
+		for k, n := range []int{2, 3, 9, 16, 19, 24, 27, 32, 33, 40, 79, 80, 100, 161} {
+			w, _ := realProblem(rng, n, k%2 == 1)
+			p := tier.NewPanels(n, w.Wide != nil)
+			if err := p.Load(t.Context(), w); err != nil {
+				t.Fatal(err)
+			}
+			var got, x [9][]float64
+			for v := range x {
+				got[v], x[v] = make([]float64, PaddedReals(n)), make([]float64, PaddedReals(n))
+				for j := range n {
+					x[v][j] = rng.NormFloat64()
+				}
+			}
+			p.MultiplyAll(got[:], x[:])
+			first, end, words := p.panel(0)
+			twin := [][]float64{make([]float64, end), make([]float64, end), make([]float64, end), make([]float64, end)}
+			sumFourPortable(twin, x[:], words, first, end, end, p.columns, p.wide)
+			for v := range x {
+				want := make([]float64, len(x[v]))
+				if p.Multiply(want, x[v]); !slices.Equal(got[v], want) || v < 4 && !slices.Equal(twin[v], want[:end]) {
+					t.Fatalf("n = %d, vector %d: got %v, want %v", n, v, got[v], want)
+				}
+			}
+		}
+	})
+}
+
 func BenchmarkMultiply100(b *testing.B) {
 	for _, wide := range []bool{false, true} {
 		b.Run(fmt.Sprint("wide=", wide), func(b *testing.B) {

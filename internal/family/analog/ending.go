@@ -6,7 +6,6 @@ import (
 	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/numeric/state"
-	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Attraction is the family.Ending of analog neurons: a run is over when a Finder has shown that a
@@ -18,45 +17,7 @@ func (Attraction) Random() bool { return false }
 
 // NewFollower implements family.Ending.
 func (Attraction) NewFollower(ctx context.Context, w family.Worker) family.Follower {
-	f := &follower{Completer: NewCompleter(ctx, w), start: state.New(w.Model.N)}
-	f.finder = NewFinder(ctx, f.f, w.MaxSteps)
-	f.finder.meter, f.finder.saver = machine.NewMeter(w.Stepped, w.Model.N), w.NewSaver()
-	return f
-}
-
-type follower struct {
-	*Completer
-	finder *Finder
-	start  state.Bits
-}
-
-func (*follower) Together() int64 { return 1 }
-
-func (f *follower) Follow(first, count int64) error {
-	for run := first; run < first+count; run++ {
-		replica, start := run/f.Starts, run%f.Starts
-		if err := f.load(replica); err != nil {
-			return err
-		}
-		f.Start(f.start, replica, start)
-		outcome, err := f.follow(run)
-		if err != nil {
-			return err
-		}
-		f.Keep(replica, start, outcome)
-	}
-	return nil
-}
-
-func (f *follower) follow(run int64) (family.Outcome, error) {
-	if o, found, err := f.Resume(run, f.start); found {
-		return o, err
-	}
-	result, err := f.finder.follow(run, f.start)
-	if err != nil {
-		return family.Outcome{}, err
-	}
-	return f.Outcome(run, f.start, result)
+	return newFollower(ctx, w)
 }
 
 // A Completer turns results into outcomes, wherever they were found. It serves one goroutine.

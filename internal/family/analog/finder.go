@@ -3,12 +3,10 @@ package analog
 import (
 	"context"
 
-	"github.com/gpusim/gpusim/internal/engine/checkpoint"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/numeric/philox"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
-	"github.com/gpusim/gpusim/internal/system/machine"
 )
 
 // Result is the outcome of one run.
@@ -65,9 +63,6 @@ type Finder struct {
 	maxSteps  int64
 	tolerance float64
 	kick      []float64
-	pollEvery int
-	meter     machine.Meter
-	saver     checkpoint.Saver
 
 	earlier      []float64 // the state at Time − 2, just after a step
 	spare, start []float64
@@ -75,47 +70,41 @@ type Finder struct {
 
 // NewFinder returns a finder that gives up on an orbit after maxSteps.
 func NewFinder(ctx context.Context, f *Map, maxSteps int64) *Finder {
-	r := &Finder{ctx: ctx, f: f, maxSteps: maxSteps, tolerance: f.neurons.Tolerance, kick: Kick(f.model), pollEvery: 1}
+	r := &Finder{ctx: ctx, f: f, maxSteps: maxSteps, tolerance: f.neurons.Tolerance, kick: Kick(f.model)}
 	for _, x := range []*[]float64{&r.X, &r.Last, &r.earlier, &r.Twin, &r.spare, &r.start, &r.Anchor, &r.Base, &r.LapStart, &r.Near} {
 		*x = f.NewState()
-	}
-	if f.model.N <= 256 {
-		r.pollEvery = 64
 	}
 	return r
 }
 
 // Run follows the orbit from a start.
-func (r *Finder) Run(start state.Bits) (Result, error) { return r.follow(0, start) }
+func (r *Finder) Run(start state.Bits) (Result, error) {
+	var to, from [][]float64
+	for r.begin(start, false); r.prepare(); r.accept() {
+		if err := r.ctx.Err(); err != nil {
+			return Result{Unresolved: true}, err
+		}
+		to, from = r.request(to[:0], from[:0])
+		r.f.StepAll(to, from)
+	}
+	return r.result(), nil
+}
 
-// follow is Run from a run's checkpoint, if it has one.
-func (r *Finder) follow(run int64, start state.Bits) (Result, error) {
-	r.meter.Reset()
-	if r.f.Start(r.start, start); !r.saver.Load(run, r) {
+// begin takes a run's start, and goes there unless its Progress has been loaded.
+func (r *Finder) begin(start state.Bits, loaded bool) {
+	if r.f.Start(r.start, start); !loaded {
 		r.Counts = Counts{NearAt: -1}
 		copy(r.X, r.start)
 		copy(r.Anchor, r.start)
 	}
-	for left := r.pollEvery; r.prepare(); {
-		r.step()
-		r.judge()
-		if left--; left > 0 || r.Over() {
-			continue
-		}
-		left = r.pollEvery
-		r.meter.Add(left)
-		err := r.ctx.Err()
-		if err != nil || r.saver.Due() {
-			r.saver.Save(run, r)
-		}
-		if err != nil {
-			return Result{Unresolved: true}, err
-		}
-	}
+}
+
+// result returns that of a search that is over.
+func (r *Finder) result() Result {
 	if r.Phase == unresolved {
-		return Result{Unresolved: true}, nil
+		return Result{Unresolved: true}
 	}
-	return Result{Transient: r.Transient, Period: r.Period, State: r.Base, Time: r.ConfirmedAt}, nil
+	return Result{Transient: r.Transient, Period: r.Period, State: r.Base, Time: r.ConfirmedAt}
 }
 
 // Distance measures as the tolerance does.
@@ -147,14 +136,24 @@ func (r *Finder) prepare() bool {
 	return !r.Over()
 }
 
-func (r *Finder) step() {
-	if r.Phase == trying || r.Phase == replaying {
-		r.f.Step(r.spare, r.Twin)
+func (r *Finder) hasTwin() bool { return r.Phase == trying || r.Phase == replaying }
+
+// request appends the states that the next step needs the successors of, and the places for those.
+func (r *Finder) request(to, from [][]float64) (_, _ [][]float64) {
+	if r.hasTwin() {
+		to, from = append(to, r.spare), append(from, r.Twin)
+	}
+	return append(to, r.earlier), append(from, r.X)
+}
+
+// accept completes the step, once the request has been met.
+func (r *Finder) accept() {
+	if r.hasTwin() {
 		r.Twin, r.spare = r.spare, r.Twin
 	}
-	r.f.Step(r.earlier, r.X)
 	r.X, r.Last, r.earlier = r.earlier, r.X, r.Last
 	r.Time++
+	r.judge()
 }
 
 // judge looks at the state that a step has made.

@@ -49,9 +49,9 @@ func (fam *Family) NewReference() *Map {
 	return f
 }
 
-// MapBytes bounds the memory of a map from NewMap and of its Finder.
+// MapBytes bounds the memory of a map from NewMap and of its finders.
 func (fam *Family) MapBytes() uint64 {
-	return simd.PanelBytes(fam.model.N, fam.model.Wide) + 256*uint64(fam.model.N)
+	return simd.PanelBytes(fam.model.N, fam.model.Wide) + (64+96*maxOrbits)*uint64(fam.model.N)
 }
 
 // NewState returns a state of zeros.
@@ -120,6 +120,28 @@ func (f *Map) Step(next, x []float64) {
 	for i := range f.model.N {
 		next[i] = sigmoid.At(math.FMA(next[i], f.scale[i], f.offset[i]))
 	}
+}
+
+// StepAll does Step on each of some states, with the same bits.
+func (f *Map) StepAll(next, x [][]float64) {
+	if f.panels == nil {
+		for k := range x {
+			f.Step(next[k], x[k])
+		}
+		return
+	}
+	f.panels.MultiplyAll(next, x)
+	for _, sums := range next {
+		f.tier.Activate(f.neurons.Sigmoid, sums, f.scale, f.offset)
+	}
+}
+
+// pollEvery returns the number of steps between two looks at a context.
+func (f *Map) pollEvery() int {
+	if f.model.N <= 256 {
+		return 64
+	}
+	return 1
 }
 
 // sums sets dst to Σ_j J_ij x_j, in each row's unit.

@@ -8,6 +8,7 @@ func init() {
 		{name: "pairColumns", params: "words []uint64, norms []float64, w []int16, stride int", emit: pairColumns},
 		{name: "sumWhole", params: sum, emit: func(g *gen) { sumPanel(g, wholeColumn) }},
 		{name: "sumHalves", params: sum, emit: func(g *gen) { sumPanel(g, halfColumns) }},
+		{name: "sumFour", params: "dst, x [][]float64, words []uint64, top, rows, height, columns int, wide bool", emit: sumFour},
 	}
 }
 
@@ -94,4 +95,71 @@ func halfColumns(g *gen, sums []vec, words, x gp) int {
 		g.VFMADD231PD(g.apply(g.VANDPD, high, word), odd, sum)
 	}
 	return 2
+}
+
+// sumFour has one loop for each kind of matrix and number of rows.
+func sumFour(g *gen) {
+	most := 3
+	if g.avx512 {
+		most = 5
+	}
+	for _, wide := range []int{0, 1} {
+		for vectors := 1; vectors <= most; vectors++ {
+			other := g.label("other")
+			g.CMPB(g.place("wide"), imm(wide))
+			g.JNE(other)
+			g.CMPQ(g.place("rows"), imm(vectors*g.width()/8))
+			g.JNE(other)
+			sumFourRows(g, vectors, 2-wide)
+			g.mark(other)
+		}
+	}
+	g.ret()
+}
+
+// sumFourRows takes words that each hold one or two columns.
+func sumFourRows(g *gen, vectors, perWord int) {
+	const header = 24 // bytes of a slice
+	words, height, j := g.base("words"), g.arg("height"), g.cleared()
+	var x [4]gp
+	var sums [4][]op
+	for v := range x {
+		x[v], sums[v] = g.clone(at(g.base("x"), v*header)), zeros(g, vectors)
+	}
+	// A part of a panel is not contiguous, so the processor would not fetch it ahead by itself.
+	ahead := g.clone(height)
+	g.SHLQ(imm(4), ahead)
+	next := g.loop("next")
+	for line := 0; line < vectors*g.width(); line += 64 {
+		g.PREFETCHT0(indexed(words, ahead, 8, line))
+	}
+	for column := range perWord {
+		entries := make([]vec, vectors)
+		for k := range entries {
+			switch entries[k] = g.load(at(words, k*g.width())); {
+			case perWord == 2 && column == 0:
+				g.VPSLLQ(imm(32), entries[k], entries[k])
+			case perWord == 2:
+				g.VANDPD(constant[uint32](g, "highHalf", 0, math.MaxUint32), entries[k], entries[k])
+			}
+		}
+		for v := range x {
+			factor := g.apply(g.VBROADCASTSD, indexed(x[v], j, 8, 8*column))
+			for k, entry := range entries {
+				g.VFMADD231PD(entry, factor, sums[v][k])
+			}
+		}
+	}
+	g.LEAQ(indexed(words, height, 8, 0), words)
+	g.ADDQ(imm(perWord), j)
+	g.CMPQ(j, g.place("columns"))
+	g.JB(next)
+	top := g.arg("top")
+	for v := range sums {
+		dst := g.clone(at(g.base("dst"), v*header))
+		for k, sum := range sums[v] {
+			g.move(sum, indexed(dst, top, 8, k*g.width()))
+		}
+	}
+	g.ret()
 }
