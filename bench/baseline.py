@@ -1,13 +1,7 @@
 """Time gpusim beside plain.c on the workloads of gpusim bench."""
 
-from ensembles import Standard, best_in_c, in_c, race, standard
+from ensembles import best_in_c, in_c, race, standard
 from harness import duration, figure, heading, line, options, times
-
-
-def reached(ratio: float, s: Standard) -> str:
-    """Return the highest target that a ratio meets."""
-    targets = {"Goal": s.goal, "Tuned": s.tuned, "First": s.first}
-    return next((name for name, least in targets.items() if ratio >= least), "none")
 
 
 def main() -> None:
@@ -16,25 +10,23 @@ def main() -> None:
     heading(
         "Wall time of a whole process for each unit of transient + period.",
         *("Workload", "gpusim", "plain.c", "Ratio", "In CPU time"),
-        *("Best C build", "Ratio to it", "First / Tuned / Goal", "Reached"),
+        *("Best C build", "Ratio to it"),
     )
-    for name, s in standard().items():
+    for name, w in standard().items():
         if not setup.wants(name):
             continue
-        results = race(setup, s.workload, in_c(setup, s.workload))
+        results = race(setup, w, in_c(setup, w))
         build = best_in_c(results)
         ours, plain, best = results["gpusim"], results["plain.c"], results[build]
         in_cpu_time = (plain.cpu_seconds / plain.work) / (ours.cpu_seconds / ours.work)
         line(
-            s.workload,
+            w,
             duration(ours.cost),
             duration(plain.cost),
             times(plain, ours),
             f"{figure(in_cpu_time)}×",
             f"{duration(best.cost)} ({build})",
             times(best, ours),
-            f"{s.first:g} / {s.tuned:g} / {s.goal:g}",
-            " / ".join(reached(c.cost / ours.cost, s) for c in (plain, best)),
         )
 
 

@@ -37,23 +37,10 @@ class Workload:
         return ["-n", self.n, "--eta", self.eta, *rule]
 
 
-@dataclass(frozen=True)
-class Standard:
-    """A workload of gpusim bench, with its target ratios to plain.c."""
-
-    workload: Workload
-    first: float
-    tuned: float
-    goal: float
-
-
-def standard() -> dict[str, Standard]:
-    """Return the workloads of gpusim bench by name."""
+def standard() -> dict[str, Workload]:
+    """Return by name the workloads of gpusim bench that plain.c can run too."""
     return {
-        r["workload"]: Standard(
-            Workload(int(r["n"]), float(r["eta"]), r["update"]),
-            *(float(r[target]) for target in ("first", "tuned", "goal")),
-        )
+        r["workload"]: Workload(int(r["n"]), float(r["eta"]), r["update"])
         for r in csv.DictReader(WORKLOADS.read_text().splitlines())
     }
 

@@ -67,7 +67,7 @@ def main() -> None:
         *("Workload", "Portable", "NEON", "Ratio", "Share of NEON's in assembly"),
     )
     for name in a.only or standard():
-        w = standard()[name].workload
+        w = standard()[name]
         portable, neon = (measure(program, tier, w) for tier in ("portable", "neon"))
         if portable.steps != neon.steps:
             sys.exit(f"the tiers disagree on {w}")

@@ -41,10 +41,9 @@ def ensembles(setup: Setup, crew: Crew) -> None:
         "Ensembles: gpusim's time for a step, and how many times as long the peers take.",
         *("Workload", "gpusim", "plain.c", "Best C build", *LIBRARIES),
     )
-    for name, s in standard().items():
+    for name, w in standard().items():
         if not setup.wants("ensembles", name):
             continue
-        w = s.workload
         peers = {k: library(crew, module, w) for k, module in LIBRARIES.items()}
         results = race(setup, w, {**in_c(setup, w), **peers})
         names = ("plain.c", best_in_c(results), *LIBRARIES)

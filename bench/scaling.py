@@ -45,11 +45,6 @@ VARIANTS = [
 ]
 
 
-def verdict(met: bool) -> str:
-    """Return the last cell of a row."""
-    return "yes" if met else "**no**"
-
-
 def unchecked(_: object) -> None:
     """Accept any answer, where gpusim races itself."""
 
@@ -59,19 +54,19 @@ def threads(setup: Setup) -> None:
     if setup.threads < 2:
         print("\nTwo threads are not compared with one, since --threads is 1.")
         return
-    heading("Two threads against one.", "Workload", "Speed-up", "At least 1.8")
-    for s in standard().values():
-        one, two = (gpusim(replace(setup, threads=k), s.workload) for k in (1, 2))
+    heading("Two threads against one.", "Workload", "Speed-up")
+    for w in standard().values():
+        one, two = (gpusim(replace(setup, threads=k), w) for k in (1, 2))
         size, _ = setup.calibrate(two, 2)
         slow, fast = fastest(setup, partial(one, size), partial(two, size))
-        line(s.workload, times(slow, fast), verdict(slow.cost >= 1.8 * fast.cost))
+        line(w, times(slow, fast))
 
 
 def cliffs(setup: Setup, caption: str, pairs: list[tuple[Workload, Workload]]) -> None:
     """Compare the ratios to plain.c, and to its best build, within pairs of workloads."""
     heading(
         f"{caption} Ratios are to plain.c / to its best build.",
-        *("Workload", "Ratios", "Neighbour", "Its ratios", "Shares", "At least 2/3"),
+        *("Workload", "Ratios", "Neighbour", "Its ratios", "Shares"),
     )
     known: dict[Workload, list[float]] = {}
     for pair in pairs:
@@ -85,7 +80,6 @@ def cliffs(setup: Setup, caption: str, pairs: list[tuple[Workload, Workload]]) -
         line(
             *(cell for w in pair for cell in (w, ratios[w])),
             " / ".join(f"{share:.2f}" for share in shares),
-            " / ".join(verdict(share >= 2 / 3) for share in shares),
         )
 
 
@@ -145,7 +139,7 @@ def replicas(setup: Setup) -> None:
         *("Workload", "Replicas", "Time", "Steps", "Peak memory", "Ten times as many"),
     )
     for name in ("n16", "n64", "n1024"):
-        w = standard()[name].workload
+        w = standard()[name]
         run = gpusim(setup, w)
         size, _ = setup.calibrate(run, setup.threads)
         few, many = fastest(setup, partial(run, size), partial(run, 10 * size))
@@ -156,16 +150,15 @@ def replicas(setup: Setup) -> None:
 
 def extremes(setup: Setup) -> None:
     """Time the smallest job, and weigh a very large one."""
-    heading("The smallest job, and a large one.", "Job", "Measured", "Limit", "Met")
+    heading("The smallest job, and a large one.", "Job", "Measured")
     smallest = ("relax", "-n", 2, "--replicas", 1)
     seconds = sorted(setup.run(*smallest).seconds for _ in range(21))[10]
-    line("Start-up, median of 21", duration(seconds), "50 ms", verdict(seconds < 0.05))
+    line("Start-up, median of 21", duration(seconds))
     # Each thread holds a matrix of 2 GiB. Later steps would take no more memory.
     large = replace(setup, threads=min(setup.threads, 2))
     flags = ("-n", 32768, "--eta", 1, "--replicas", large.threads, "--max-steps", 20)
     sample = large.run("relax", *flags)
-    met = verdict(sample.peak_bytes <= 5 * 2**30)
-    line(f"N = 32,768, threads: {large.threads}", mebibytes(sample), "5 GiB", met)
+    line(f"N = 32,768, threads: {large.threads}", mebibytes(sample))
 
 
 CHECKS = (

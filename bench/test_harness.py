@@ -36,7 +36,7 @@ class Race(unittest.TestCase):
 
 class Ensembles(unittest.TestCase):
     def test_only_the_same_ensemble_agrees(self):
-        w = standard()["n16"].workload
+        w = standard()["n16"]
         expectation = Expectation(SETUP, w)
         for other in (
             w,

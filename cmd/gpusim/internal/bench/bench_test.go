@@ -16,6 +16,8 @@ func TestBoundIsTheSlowestLimit(t *testing.T) {
 	r := Result{Workload: Workload{Spec: network.Spec{N: 10}}, Replicas: 2, Steps: 50, Seconds: 2}
 	symmetric, onDevice := r, r
 	symmetric.Spec.Eta, onDevice.DeviceSeconds = 1, 1.25
+	regenerated, starts, graph := r, r, r
+	regenerated.Regenerated, starts.Starts, graph.Spec.Degree = true, 5, 2
 	const vast = 1e9
 	for _, c := range []struct {
 		Limits
@@ -29,6 +31,11 @@ func TestBoundIsTheSlowestLimit(t *testing.T) {
 		{Limits{vast, 180, vast, false}, symmetric, "generator", 0.25},
 		{Limits{vast, vast, 3400, false}, r, "memory", 0.5},
 		{Limits{vast, vast, 800, true}, r, "memory", 0.5},
+		{Limits{vast, 1500, 1, false}, regenerated, "generator", 0.5},
+		{Limits{vast, vast, 800, false}, starts, "memory", 0.5},
+		// Its 40 edges are written, and 300 are read, at 6 bytes each.
+		{Limits{vast, vast, 2040, false}, graph, "memory", 0.5},
+		{Limits{vast, 40, vast, false}, graph, "generator", 0.5},
 	} {
 		if b := c.bound(c.Result, 3); b.Name != c.name || math.Abs(b.Share-c.share) > 1e-12 {
 			t.Errorf("%+v: %v of %s, want %v of %s", c.Limits, b.Share, b.Name, c.share, c.name)
@@ -70,7 +77,7 @@ func TestASlowWorkloadGetsMoreRounds(t *testing.T) {
 		backend := &counted{Backend: cpu.Reference()}
 		rows, err := Plan{
 			Workloads: []Workload{w}, Host: Subject{Backend: cpu.Reference()}, Beside: true, Seconds: 1e-4,
-			Subject: Subject{backend, func(context.Context, int) (Limits, error) { return Limits{1, 1, 1, false}, nil }},
+			Subject: Subject{backend, func(context.Context, Workload) (Limits, error) { return Limits{1, 1, 1, false}, nil }},
 			Saved:   map[string]Saved{w.Name: {Replicas: 5, StepRate: savedRate}}, Tolerance: 0.25, Progress: func() {},
 		}.Run(t.Context())
 		if err != nil || backend.jobs != rounds || rows[0].Regressed != (rounds > Rounds) || rows[0].Host.Steps == 0 {

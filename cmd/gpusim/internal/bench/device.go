@@ -20,9 +20,9 @@ const (
 
 // DeviceLimits returns the Limits of a Subject that runs on some GPUs. They are timed by the
 // devices' events, on the first call.
-func DeviceLimits(devices []cuda.Info, seconds float64) func(context.Context, int) (Limits, error) {
+func DeviceLimits(devices []cuda.Info, seconds float64) func(context.Context, Workload) (Limits, error) {
 	var total Limits
-	return func(ctx context.Context, n int) (Limits, error) {
+	return func(ctx context.Context, w Workload) (Limits, error) {
 		for ; len(devices) > 0; devices = devices[1:] {
 			l, err := deviceLimits(ctx, devices[0], seconds)
 			if err != nil {
@@ -30,7 +30,7 @@ func DeviceLimits(devices []cuda.Info, seconds float64) func(context.Context, in
 			}
 			total = Limits{MultiplyAdds: total.MultiplyAdds + l.MultiplyAdds, Draws: total.Draws + l.Draws, Bytes: total.Bytes + l.Bytes}
 		}
-		plan := kernelplan.Threshold(kernelplan.Work{N: n}, 0)
+		plan := kernelplan.Threshold(kernelplan.Work{N: w.Spec.N}, 0)
 		total.InRegisters = plan.Module != "global"
 		return total, nil
 	}

@@ -38,18 +38,21 @@ func (s Subject) bound(ctx context.Context, host ensemble.Backend, r Result) (Bo
 	if err != nil {
 		return Bound{}, err
 	}
-	limits, err := s.Limits(ctx, r.Spec.N)
+	limits, err := s.Limits(ctx, r.Workload)
 	return limits.bound(r, columns), err
 }
 
 // bound counts the work of an incremental stepper, which is far below N² a step: each matrix is
-// drawn and written once, and a step reads and adds some of its columns.
+// drawn and written once, and a step reads and adds some of its columns. The starts of one matrix can
+// share those reads, and a regenerated column is drawn where it would be read.
 func (l Limits) bound(r Result, columns float64) Bound {
-	const couplingBytes = 2
-	n, replicas := float64(r.Spec.N), float64(r.Replicas)
-	added, written := float64(r.Steps)*columns*n, replicas*n*n
-	read := added
-	if l.InRegisters {
+	replicas := float64(r.Replicas)
+	added, written := float64(r.Steps)*columns*r.Inputs(), replicas*float64(r.Spec.N)*r.Inputs()
+	draws, read := replicas*r.draws(), added
+	switch {
+	case r.Regenerated:
+		draws, written, read = added, 0, 0
+	case l.InRegisters || r.Starts > 1:
 		read = written
 	}
 	b := Bound{Limits: l, Columns: columns}
@@ -59,23 +62,26 @@ func (l Limits) bound(r Result, columns float64) Bound {
 		}
 	}
 	consider("multiply-add", added/l.MultiplyAdds)
-	consider("generator", replicas*r.draws()/l.Draws)
-	consider("memory", couplingBytes*(written+read)/l.Bytes)
+	consider("generator", draws/l.Draws)
+	consider("memory", r.couplingBytes()*(written+read)/l.Bytes)
 	return b
 }
 
 // ProcessorLimits returns the Limits of a Subject that runs on some threads of the CPU. Each thread
 // reads a buffer of one matrix's size, so the bandwidth is that of the cache or memory that holds it.
-func ProcessorLimits(tier simd.Tier, threads int, seconds float64) func(context.Context, int) (Limits, error) {
-	return func(ctx context.Context, n int) (Limits, error) {
+func ProcessorLimits(tier simd.Tier, threads int, seconds float64) func(context.Context, Workload) (Limits, error) {
+	return func(ctx context.Context, w Workload) (Limits, error) {
 		rate := func(prepare func() probe) float64 { return peakRate(ctx, threads, seconds, prepare) }
 		return Limits{
 			MultiplyAdds: rate(func() probe { return multiplyAddProbe(tier) }),
 			Draws:        rate(func() probe { return drawProbe(tier) }),
-			Bytes:        rate(func() probe { return readProbe(tier, int(matrix.Bytes(n, false))) }),
+			Bytes:        rate(func() probe { return readProbe(tier, max(w.bytes(), leastProbeBytes)) }),
 		}, ctx.Err()
 	}
 }
+
+// leastProbeBytes is the size of the smallest matrix, with its padding.
+const leastProbeBytes = 2048
 
 // A probe works for some microseconds or more, and returns how many operations it made.
 type probe func() int

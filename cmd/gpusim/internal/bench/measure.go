@@ -3,7 +3,6 @@ package bench
 import (
 	"cmp"
 	"context"
-	"math"
 	"time"
 
 	"github.com/gpusim/gpusim/ensemble"
@@ -15,15 +14,15 @@ import (
 // A Subject is a back end to time.
 type Subject struct {
 	Backend ensemble.Backend
-	// Limits measures the machine's limits for networks of n neurons.
-	Limits func(ctx context.Context, n int) (Limits, error)
+	// Limits measures the machine's limits for a workload.
+	Limits func(ctx context.Context, w Workload) (Limits, error)
 }
 
 // A Result is the fastest round of a workload.
 type Result struct {
 	Workload
 	Replicas int64
-	// Steps is the sum of transient + period over the replicas.
+	// Steps is the sum over the runs of transient + period, or of their fixed steps.
 	Steps   int64
 	Seconds float64
 	// DeviceSeconds is the time for which a GPU ran kernels, by its own events. It is 0 on a CPU.
@@ -33,7 +32,7 @@ type Result struct {
 // StepRate returns the steps in a second.
 func (r Result) StepRate() float64 { return float64(r.Steps) / r.Seconds }
 
-// time relaxes the first replicas of a workload once.
+// time follows the first replicas of a workload once.
 func (s Subject) time(ctx context.Context, w Workload, replicas int64) (Result, error) {
 	var watch cuda.Stopwatch
 	if device, ok := engine.Of(s.Backend).(engine.Device); ok {
@@ -41,10 +40,9 @@ func (s Subject) time(ctx context.Context, w Workload, replicas int64) (Result, 
 		defer device.Time(nil)
 	}
 	began := time.Now()
-	summary, err := s.Backend.Relax(ctx, w.job(replicas), ensemble.Options{})
+	steps, err := w.run(ctx, s.Backend, replicas)
 	seconds := max(time.Since(began).Seconds(), 1e-9)
-	steps := math.Round(float64(summary.Runs) * (summary.Transient.Mean + summary.Period.Mean))
-	return Result{Workload: w, Replicas: replicas, Steps: int64(steps), Seconds: seconds, DeviceSeconds: watch.Seconds()}, err
+	return Result{Workload: w, Replicas: replicas, Steps: steps, Seconds: seconds, DeviceSeconds: watch.Seconds()}, err
 }
 
 // calibrate returns a first round of a workload, with enough replicas to last about the given time.

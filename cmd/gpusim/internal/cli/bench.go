@@ -33,9 +33,10 @@ func benchCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bench",
 		Short: "Time the standard workloads",
-		Long: `Time ensembles of Gaussian networks from 16 to 4,096 neurons, and set each against the
-measured limit that binds it: the peak multiply-add rate, the generator's rate or the memory
-bandwidth. With --compare, the exit status is 1 if a workload has become slower.`,
+		Long: `Time ensembles of Gaussian networks from 16 to 4,096 neurons, and then a regenerated one, many
+starts, a fixed number of steps and a graph. Each is set against the measured limit that binds
+it: the peak multiply-add rate, the generator's rate or the memory bandwidth. With --compare,
+the exit status is 1 if a workload has become slower.`,
 		Example: `  gpusim bench
   gpusim bench --workload n64,n1024 --threads 1 --format json
   gpusim bench --compare saved.json --tolerance 0.1`,
@@ -76,6 +77,9 @@ func (o *benchOptions) run(ctx context.Context) error {
 	if err := o.readSaved(); err != nil {
 		return flagError("compare", err)
 	}
+	if err := o.leaveOutRefused(); err != nil {
+		return err
+	}
 	bar := o.out.startProgress()
 	bar.begin("bench", "rounds", int64(len(o.Workloads))*(bench.Rounds+1))
 	o.Progress = func() { bar.add(1) }
@@ -84,6 +88,23 @@ func (o *benchOptions) run(ctx context.Context) error {
 		return err
 	}
 	return firstFailure(o.print(rows), o.regressions(rows))
+}
+
+// leaveOutRefused drops the workloads that the back end cannot run, unless they were asked for.
+func (o *benchOptions) leaveOutRefused() error {
+	var served []bench.Workload
+	for _, w := range o.Workloads {
+		switch err := w.Check(o.Subject.Backend); {
+		case err == nil:
+			served = append(served, w)
+		case o.names != nil || o.compare != "":
+			return fmt.Errorf("%s: %w", w.Name, err)
+		default:
+			o.out.warnf("%s is left out: %v", w.Name, err)
+		}
+	}
+	o.Workloads = served
+	return nil
 }
 
 // openSubjects opens the chosen back end, and the CPU beside it.
@@ -151,7 +172,7 @@ func (o *benchOptions) print(rows []bench.Row) error {
 	if err := printRows(o.out, o.fields(), rows); err != nil {
 		return err
 	}
-	o.out.footnote("%s; %s; threads: %d. Steps are transient + period, and a step counts as N² coupling updates.",
+	o.out.footnote("%s; %s; threads: %d. Steps are transient + period, or a fixed number, and a step updates every coupling once.",
 		o.Subject.Backend.Name(), table.Printable(machine.CPUName()), o.threads)
 	o.out.footnote("The share counts less: making the matrices, and adding the columns of the neurons that flip.")
 	return nil

@@ -32,6 +32,37 @@ func TestBenchCountsTheStepsThatRelaxReports(t *testing.T) {
 	}
 }
 
+func TestBenchCountsTheStepsOfItsOtherWorkloads(t *testing.T) {
+	rows := csvRows(t, mustRun(t, quickBench+"--workload n4096-regenerated,n1024-starts,n1024-evolve,n16384-graph --seconds 0.002 --format csv"))
+	for k, line := range []string{"-n 4096 --eta 1", "-n 1024 --eta 1 --starts 256", "", ""} {
+		r := rows[k]
+		steps := 100 * r.number(t, "replicas")
+		if line != "" {
+			s := csvRows(t, mustRun(t, "relax -q --format csv "+line+" --replicas", r["replicas"]))[0]
+			steps = math.Round(s.number(t, "runs") * (s.number(t, "transient_mean") + s.number(t, "period_mean")))
+		}
+		if r.number(t, "steps") != steps || r["limit"] == "" || !(r.number(t, "share") > 0) {
+			t.Errorf("%v: want %v steps and a limit", r, steps)
+		}
+	}
+}
+
+// The file is from the first release, which had seven workloads. Two of them are enough here.
+func TestBenchRepeatsTheWorkOfAnOldSavedRun(t *testing.T) {
+	t.Setenv("GPUSIM_ISA", "portable")
+	const saved = "../bench/testdata/released.json"
+	var old []map[string]any
+	if err := json.Unmarshal([]byte(fileText(t, saved)), &old); err != nil {
+		t.Fatal(err)
+	}
+	rows := csvRows(t, mustRun(t, quickBench+"--format csv --tolerance 0.999999 --compare", saved))
+	for k := range max(len(rows), len(old)) {
+		if rows[k]["workload"] != old[k]["workload"] || rows[k].number(t, "steps") != old[k]["steps"] {
+			t.Errorf("%v was repeated as %v", old[k], rows[k])
+		}
+	}
+}
+
 func TestBenchFailsOnARegressionAlone(t *testing.T) {
 	var rows []map[string]any
 	if err := json.Unmarshal([]byte(mustRun(t, quickBench+"--workload n16 --seconds 0.002 --format json")), &rows); err != nil {

@@ -14,7 +14,7 @@ func (o *benchOptions) fields() []table.Field[bench.Row] {
 	if o.out.format == table.Aligned { // where twelve digits would be hard to read
 		unit, title = 1e9, "10^9 updates"
 	}
-	updates := func(r row) float64 { return r.StepRate() * float64(r.Spec.N*r.Spec.N) / unit }
+	updates := func(r row) float64 { return r.StepRate() * float64(r.Spec.N) * r.Inputs() / unit }
 	fields := []table.Field[row]{
 		textField("workload", func(r row) string { return r.Name }),
 		intField("n", func(r row) int { return r.Spec.N }).Hide(),
