@@ -140,8 +140,8 @@ func TestManualCommandsRun(t *testing.T) {
 	}
 	self, _ := os.Executable()
 	testdata, _ := filepath.Abs("../../testdata")
-	// The programs that take gpusim's output need not be installed.
-	const prelude = `set -o pipefail; gpusim() { "$0" "$@"; }; dot() { :; }; `
+	// The programs that build gpusim or take its output are left out.
+	const prelude = `set -o pipefail; gpusim() { "$0" "$@"; }; dot() { :; }; make() { :; }; `
 	failure := regexp.MustCompile(`#.*exits with (\d+)`)
 	total, shown := 0, 0
 	for path, page := range manualPages(t) {
