@@ -61,5 +61,30 @@ func (e analogSteps) advance(r *run) error {
 	return nil
 }
 
-func (e analogSteps) save(*run) error     { return nil }
-func (e analogSteps) resume(r *run) error { return e.advance(r) }
+// save leaves alone a run that has had no launch since its start or its checkpoint.
+func (e analogSteps) save(r *run) error {
+	if c := r.command; c.taken > c.age {
+		frame, _ := e.frame(r)
+		r.batch.saver.Save(r.number(), &analog.CourseProgress{Reader: r.reader, Step: c.taken - 1, Frame: frame})
+	}
+	return nil
+}
+
+// resume comes after a first launch, which has worked out each neuron's scale and offset.
+func (e analogSteps) resume(r *run) error {
+	c, n, stride := r.command, e.task.Model.N, r.batch.Stride
+	p := analog.CourseProgress{Reader: r.reader, Frame: analog.Frame{Before: make([]float64, n), Now: make([]float64, n), Twin: make([]float64, n)}}
+	if c.taken != c.steps || !r.batch.saver.Load(r.number(), &p) || p.Step < c.taken {
+		r.reader.Begin(c.replica, c.start)
+		return e.advance(r)
+	}
+	_, norms := e.frame(r)
+	r.reader.SetNorms(norms)
+	r.unsent = make([]uint64, analogHeadWords+2*recentFrames*stride)
+	for place, x := range map[int64][]float64{(p.Step - 1) % recentFrames: p.Before, p.Step % recentFrames: p.Now, recentFrames + p.Step%recentFrames: p.Twin} {
+		copy(r.unsent[analogHeadWords+int(place)*stride:], viewAs[uint64](x))
+	}
+	c.taken, c.age, c.repeats = p.Step, p.Step, [2]uint32{}
+	e.aim(r)
+	return nil
+}

@@ -24,6 +24,7 @@ func TestCoursesPassBetweenTheDeviceAndTheHost(t *testing.T) {
 		"noise":     {N: 70, Temperature: 1},
 		"closing":   {N: 130, Eta: 0.97},
 		"random":    {N: 70, Eta: 0.6, Update: network.Random},
+		"analog":    {N: 20, Neuron: network.Tanh, Analog: network.Analog{Gain: 5}},
 		"inhibited": {N: 70, Connectivity: 0.3, Inhibition: new(0.33)},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -31,7 +32,11 @@ func TestCoursesPassBetweenTheDeviceAndTheHost(t *testing.T) {
 				Spec: spec, Replicas: 1, Starts: 2, Steps: 70, Waiting: []int64{7, 40}, Damage: new(0.1), Observe: ensemble.Flips | ensemble.Overlap, KeepLast: true,
 			}
 			device := conformance.Shift{Backend: simulated(t, Options{}), Events: 12}
-			conformance.Resumed(t, conformance.InterruptedCourse(t, job, 200, device), "course")
+			part := "course"
+			if name == "analog" {
+				part, job.Observe = "analog course", job.Observe|ensemble.Lyapunov
+			}
+			conformance.Resumed(t, conformance.InterruptedCourse(t, job, 200, device), part)
 			conformance.InterruptedCourse(t, job, 200, device, conformance.Shift{Backend: host(t), Events: 10})
 		})
 	}

@@ -55,6 +55,11 @@ func newUploader(s *session, c capacity) *uploader {
 	return u
 }
 
+// launchCycles is the time of all multiprocessors in a launch that is as long as one should be.
+func (s *session) launchCycles() int64 {
+	return int64(s.device.ClockKHz) * launchMillis * s.multiprocessors
+}
+
 // affordable returns how many host threads may each hold some bytes, and at least 1.
 func (s *session) affordable(bytes uint64) int {
 	return int(max(1, min(uint64(s.threads), machine.Memory()/4/bytes)))
@@ -80,8 +85,18 @@ func (g *generator) make(s *session, room *networkRoom, requests []uint64) error
 	count := int64(len(requests) / requestWords)
 	room.stream.Upload(room.requests.device, requests)
 	for k, stage := range g.stages {
-		shape := cuda.Shape{Blocks: int(ceilDiv(count*stage.Threads, threads)), Threads: threads, Shared: kernelplan.LawBytes}
-		room.stream.Launch(g.kernels[k], shape, s.constants, cmp.Or(stage.Number, s.law), room.requests.device, uint64(count), room.networks)
+		all := count * stage.Threads
+		each := all
+		if stage.ThreadCycles > 0 {
+			each = threads * ceilDiv(s.launchCycles(), threads*stage.ThreadCycles)
+		}
+		for first := int64(0); first < all; first += each {
+			args := []uint64{s.constants, cmp.Or(stage.Number, s.law), room.requests.device, uint64(count), room.networks}
+			if stage.ThreadCycles > 0 {
+				args = append(args, uint64(first))
+			}
+			room.stream.Launch(g.kernels[k], cuda.Shape{Blocks: int(ceilDiv(min(each, all-first), threads)), Threads: threads, Shared: kernelplan.LawBytes}, args...)
+		}
 	}
 	return nil
 }

@@ -42,7 +42,7 @@ func newTally(s *session, a *allocator) *tally {
 	const mostRuns = 1 << 18
 	t := &tally{session: s, stage: a.stage(s.Tally.Stage)}
 	// Its pinned memory takes at most half of the share of the staging buffer, which these sizes hardly use.
-	t.launchRuns = max(1, min(int64(s.device.ClockKHz)*launchMillis*s.multiprocessors/s.Tally.RunCycles, mostRuns, s.task.Runs(), s.pinLimit/32))
+	t.launchRuns = max(1, min(s.launchCycles()/s.Tally.RunCycles, mostRuns, s.task.Runs(), s.pinLimit/32))
 	for k := range t.launches {
 		t.launches[k] = &tallyLaunch{stream: a.stream(s.watch), memory: a.copied(int64(t.headWords()) + (t.launchRuns+1)/2)}
 	}

@@ -63,9 +63,10 @@ KERNEL(draw_patterns, 128, 4, const Model* __restrict__ model, const u64* __rest
 
 // J_ij is P less twice the patterns in which i and j disagree. A thread takes 16 columns of a row.
 KERNEL(hebb_matrix, 128, 4, const Model* __restrict__ model, const u64* __restrict__ law,
-       const Request* requests, u64 count, u64* networks) {
-  const u32 stride = model->stride, n = model->n, i = thread_in_grid() % stride;
-  const u64 strip = thread_in_grid() / stride, index = strip / (stride / 16);
+       const Request* requests, u64 count, u64* networks, u64 first) {
+  const u64 thread = first + thread_in_grid();
+  const u32 stride = model->stride, n = model->n, i = thread % stride;
+  const u64 strip = thread / stride, index = strip / (stride / 16);
   if (index >= count) return;
   const u32 left = strip % (stride / 16) * 16;
   const Network<i16> net{networks + requests[index].network, stride};

@@ -94,6 +94,9 @@ type Generator struct {
 	Module, Kernel string
 	Threads        int64 // for each network
 	Number         uint64
+	// ThreadCycles, if set, is a thread's multiprocessor time. The work is then cut into short launches, and the
+	// kernel has a last parameter: the number of the launch's first thread.
+	ThreadCycles int64
 }
 
 // Words views a structure of 64-bit fields as the words that a device reads.

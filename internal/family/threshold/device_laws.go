@@ -33,6 +33,7 @@ func (l deviceLayout) generate(plan *family.DevicePlan) {
 		dropBelow = source.DropBelow()
 		addPatterns(plan, m.Patterns, m.Self)
 		add("hebb", "hebb_matrix", l.stride/16)
+		plan.Generators[1].ThreadCycles = 16 + int64(m.Patterns.Count)/16
 	default:
 		return
 	}

@@ -42,6 +42,14 @@ func (m *Mean) AddGroup(g Group) {
 	n := wideint.From(g.count)
 	m.groups++
 	m.count += g.count
+	if v := int64(g.sum.Lo); g.count == 1 && g.sum == wideint.From(v) { // as most are, which needs one product
+		sign, square := g.sum.Hi, wideint.Product(v, v)
+		m.y.Add(wideint.Int256{g.sum.Lo, sign, sign, sign})
+		m.nn.Add(wideint.Int256{1})
+		m.ny.Add(wideint.Int256{g.sum.Lo, sign, sign, sign})
+		m.yy.Add(wideint.Int256{square.Lo, square.Hi})
+		return
+	}
 	m.y.AddProduct(g.sum, wideint.From(1))
 	m.nn.AddProduct(n, n)
 	m.ny.AddProduct(n, g.sum)

@@ -75,9 +75,10 @@ type Int256 [4]uint64
 // Add adds y to x.
 func (x *Int256) Add(y Int256) {
 	var carry uint64
-	for i := range x {
-		x[i], carry = bits.Add64(x[i], y[i], carry)
-	}
+	x[0], carry = bits.Add64(x[0], y[0], 0)
+	x[1], carry = bits.Add64(x[1], y[1], carry)
+	x[2], carry = bits.Add64(x[2], y[2], carry)
+	x[3] += y[3] + carry
 }
 
 // AddProduct adds a·b to x.
