@@ -65,7 +65,11 @@ def to_cycle(peer: str, matrix: Any, s: Spins) -> tuple[int, int]:
             after = np.empty_like(s)
             majority_step(matrix.indices.reshape(-1, 4), s, after)
         if np.array_equal(after, before):
-            return (step, 1) if step == 0 else (step - 1, 1 + (not np.array_equal(after, s)))
+            return (
+                (step, 1)
+                if step == 0
+                else (step - 1, 1 + (not np.array_equal(after, s)))
+            )
         before, s, step = s, after, step + 1
 
 
@@ -114,13 +118,13 @@ def chaos(n: int, k: int, steps: int, runs: int, process: int) -> None:
 
 
 def write_connectome(path: Path, n: int, edges: int, process: int) -> None:
-    """Save a graph with hubs, whose weights count synapses, and a third of whose neurons inhibit."""
+    """Save a graph with hubs, whose weights count synapses, and half of whose neurons inhibit."""
     if process > 0:
         return
     rng = np.random.default_rng(0)
     sizes = rng.lognormal(0, 1, n)
     pairs = rng.choice(n, (2, edges), p=sizes / sizes.sum()).astype(np.int32)
-    signs = np.where(rng.random(n) < 1 / 3, -1, 1)
+    signs = np.where(rng.random(n) < 0.5, -1, 1)
     weights = (rng.geometric(0.2, edges) * signs[pairs[1]]).astype(np.int16)
     matrix = scipy.sparse.csr_array((weights, pairs), shape=(n, n))
     scipy.sparse.save_npz(path, matrix, compressed=False)

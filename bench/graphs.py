@@ -70,22 +70,36 @@ def majority(setup: Setup, crew: Crew, folder: Path) -> None:
     for peer in PEERS:
         _, ends = crew.run("graph_peers.check_majority", peer, path, start)
         agree(peer, ends[0], (int(run["transient"]), int(run["period"])))
-    for work, drawn, each in (("a graph for each run", True, 6), ("one graph", False, 64)):
+    for work, drawn, each in (
+        ("a graph for each run", True, 6),
+        ("one graph", False, 64),
+    ):
         runs, few = each * setup.threads, min(each, 6)
         extent = ("--replicas", runs) if drawn else ("--replicas", 1, "--starts", runs)
         peers = (
-            partial(timed, crew, few * setup.threads, "majority", peer, path, drawn, few)
+            partial(
+                timed, crew, few * setup.threads, "majority", peer, path, drawn, few
+            )
             for peer in PEERS
         )
-        first, *others = fastest(setup, partial(ours, setup, runs, "relax", *MAJORITY, *extent), *peers)
-        race(setup, f"Majority rule to its cycle, {work}", first, dict(zip(PEERS, others)))
+        first, *others = fastest(
+            setup, partial(ours, setup, runs, "relax", *MAJORITY, *extent), *peers
+        )
+        race(
+            setup,
+            f"Majority rule to its cycle, {work}",
+            first,
+            dict(zip(PEERS, others)),
+        )
 
 
 def chaos(setup: Setup, crew: Crew, folder: Path) -> None:
     """Print the row of chaotic steps. The answers are compared on a smaller graph."""
     path, small = folder / "chaos.mtx", ("-n", N // 10, *CHAOS[2:])
     setup.run("network", *small, "--save", path)
-    _, firing = crew.run("graph_peers.check_steps", path, start_of(setup, *small), STEPS)
+    _, firing = crew.run(
+        "graph_peers.check_steps", path, start_of(setup, *small), STEPS
+    )
     flags = ("--steps", STEPS, "--at", STEPS, "--observe", "activity")
     row = setup.rows("evolve", *small, *flags, "--replicas", 1)[-1]
     agree("SciPy", firing[0], round(float(row["activity_mean"]) * (N // 10)))
@@ -103,7 +117,7 @@ def chaos(setup: Setup, crew: Crew, folder: Path) -> None:
 
 def connectome(setup: Setup, crew: Crew, folder: Path) -> None:
     """Print the row of many starts on one graph with hubs."""
-    path, n, steps = folder / "connectome.npz", 140_000, 10
+    path, n, steps = folder / "connectome.npz", 140_000, 40
     crew.run("graph_peers.write_connectome", path, n, 3_000_000)
     flags = ("--matrix", path, "--steps", steps, "--at", steps, "--observe", "activity")
     command = ("evolve", *flags, "--starts", STARTS)
@@ -130,13 +144,29 @@ def large(setup: Setup) -> None:
     )
     costs: list[float] = []
     for n in (N, 10 * N):
-        model = ("evolve", "-n", n, "--graph", "regular", "--degree", 4, "--replicas", 1)
-        steps = 400 * N // n
+        model = (
+            "evolve",
+            "-n",
+            n,
+            "--graph",
+            "regular",
+            "--degree",
+            4,
+            "--replicas",
+            1,
+        )
+        steps = 1000 * N // n
         short, long = fastest(
-            setup, *(partial(setup.run, *model, "--steps", t, "--at", t) for t in (4, 4 + steps))
+            setup,
+            *(
+                partial(setup.run, *model, "--steps", t, "--at", t)
+                for t in (1, 1 + steps)
+            ),
         )
         costs.append((long.seconds - short.seconds) / steps)
-        line(f"{n:,}", duration(costs[-1]), figure(costs[-1] / costs[0]), mebibytes(long))
+        line(
+            f"{n:,}", duration(costs[-1]), figure(costs[-1] / costs[0]), mebibytes(long)
+        )
 
 
 ROWS = {"majority": majority, "chaos": chaos, "connectome": connectome}

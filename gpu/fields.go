@@ -21,7 +21,7 @@ type fields struct {
 	networkRoom
 	replica int64
 
-	add                         []stage
+	add, changes                []stage
 	settle, scale, decide, sum  stage
 	flips, state, order, totals copied
 	host                        []uint64 // pinned, for the fields of one state
@@ -48,7 +48,12 @@ func newFields(s *session) (*fields, error) {
 	for _, plan := range s.Spread.Add {
 		f.add = append(f.add, a.stage(plan))
 	}
-	f.settle = a.stage(s.Spread.Settle)
+	for _, plan := range s.Spread.Changes {
+		f.changes = append(f.changes, a.stage(plan))
+	}
+	if f.changes == nil {
+		f.settle = a.stage(s.Spread.Settle)
+	}
 	f.scale, f.decide = a.stage(kernelplan.EachNeuron("spread", "scale_fields", s.Stride)), a.stage(kernelplan.EachNeuron("spread", "decide", s.Stride))
 	f.sum, f.totals = a.stage(kernelplan.EachNeuron("spread", "sum_fields", s.Stride)), a.copied(totalsWords)
 	f.networkRoom = a.networkRoom(s, a.alloc(int64(s.NetworkWords)), 1)
@@ -109,6 +114,18 @@ func (f *fields) sendFlips(count int) {
 	f.stream.Upload(f.flips.device, f.flips.host[:1+count/2])
 }
 
+// addDifference adds to the latest fields the columns in which two states differ, with the signs that
+// lead to the second.
+func (f *fields) addDifference(from, to state.Bits, scale int64) {
+	if f.changes != nil {
+		f.addChanges(from, to, scale, everyone, model.Step{})
+		return
+	}
+	count := len(list(f.flipList()[1:1], from, to))
+	f.sendFlips(count)
+	f.addColumns(0, count, scale)
+}
+
 // addColumns adds the listed columns from first up to end to the latest fields, in launches that are short.
 func (f *fields) addColumns(first, end int, scale int64) {
 	for from := first; from < end && (from == first || f.wait()); from += int(f.budget) {
@@ -154,8 +171,7 @@ func (f *fields) reach(s state.Bits) {
 		if sign < 0 {
 			from.Negate(m.N)
 		}
-		f.sendFlips(len(list(f.flipList()[1:1], from, s)))
-		f.addColumns(0, distance, m.Fire-m.Rest)
+		f.addDifference(from, s, m.Fire-m.Rest)
 	}
 	copy(from, s)
 	f.known[0].valid = true
@@ -163,23 +179,18 @@ func (f *fields) reach(s state.Bits) {
 
 // sumAfresh adds all of a state's columns to fields that are zero. It overwrites spare.
 func (f *fields) sumAfresh(s, spare state.Bits) {
-	m, entries := f.task.Model, f.flipList()[1:1]
+	m := f.task.Model
 	if m.Rest == -m.Fire { // one list keeps neighbours together, and they share their draws
 		copy(spare, s)
 		spare.Negate(m.N)
-		f.sendFlips(len(list(entries, spare, s)))
-		f.addColumns(0, m.N, m.Fire)
+		f.addDifference(spare, s, m.Fire)
 		return
 	}
 	clear(spare)
-	entries = list(entries, spare, s)
-	firing := len(entries)
-	if spare.Negate(m.N); m.Rest != 0 {
-		entries = list(entries, s, spare)
+	if f.addDifference(spare, s, m.Fire); m.Rest != 0 && f.wait() {
+		spare.Negate(m.N)
+		f.addDifference(s, spare, m.Rest)
 	}
-	f.sendFlips(len(entries))
-	f.addColumns(0, firing, m.Fire)
-	f.addColumns(firing, len(entries), m.Rest)
 }
 
 // read returns the latest fields, which are valid until the next call.
@@ -228,6 +239,9 @@ const windowsPerWait = 16
 // sweep updates the neurons of the latest state in turn, and returns what it becomes. An order has
 // the neurons in the low halves of its words. Without one they go by number.
 func (f *fields) sweep(step model.Step, order []uint64) state.Bits {
+	if f.changes != nil {
+		return f.sweepByRounds(step)
+	}
 	m, window, turns := f.task.Model, f.settle.shape.Threads, cuda.Pointer(0)
 	if order != nil {
 		turns = f.order.device
@@ -248,8 +262,8 @@ func (f *fields) sweep(step model.Step, order []uint64) state.Bits {
 func (f *fields) column(j int) []int64 {
 	f.known[0].valid = false
 	f.launch(f.scale, f.constants, f.known[0].fields, f.known[0].fields, 0)
-	f.flipList()[1] = uint32(2 * j)
-	f.sendFlips(1)
-	f.addColumns(0, 1, 1)
+	none, one := state.New(f.Stride), state.New(f.Stride)
+	one.Set(j, true)
+	f.addDifference(none, one, 1)
 	return f.read()
 }

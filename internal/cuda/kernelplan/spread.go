@@ -9,6 +9,9 @@ type Spread struct {
 	Add []Stage
 	// Settle updates as many neurons in turn as it has threads.
 	Settle Stage
+	// Changes, if set, take the place of Add and Settle. They are the kernels of kernels/graph.cu, which
+	// are given two states and no list.
+	Changes []Stage
 	// ColumnCycles is about the most multiprocessor time that adding one column takes.
 	ColumnCycles int64
 }

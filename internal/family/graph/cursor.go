@@ -95,10 +95,6 @@ func (c *cursor[W, G]) Stable() bool { return c.reach().firing.Equal(c.at) }
 
 func (c *cursor[W, G]) AddFields(lap *model.Lap) { lap.AddFields(c.at, c.reach().field) }
 
-func (c *cursor[W, G]) SumFields(g *model.Gauge) model.FieldTotals {
-	return g.Sum(c.at, c.reach().field)
-}
-
 func (c *cursor[W, G]) Next(step model.Step) state.Bits {
 	g := c.reach()
 	switch update := c.model.Update; {

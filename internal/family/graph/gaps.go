@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/gpusim/gpusim/internal/couplings/adjacency"
-	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/numeric/state"
 	"github.com/gpusim/gpusim/internal/simd"
@@ -27,7 +26,7 @@ type gaps[W adjacency.Weight, G simd.Gap] struct {
 }
 
 func newGaps[W adjacency.Weight, G simd.Gap](n int) *gaps[W, G] {
-	return &gaps[W, G]{at: state.New(n), value: matrix.Aligned[G](n), firing: state.New(n)}
+	return &gaps[W, G]{at: state.New(n), value: perNeuron[G](n), firing: state.New(n)}
 }
 
 // summedRows is the number of rows whose running sums are made at once, which keeps those in cache.

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/gpusim/gpusim/internal/couplings/adjacency"
+	"github.com/gpusim/gpusim/internal/couplings/matrix"
 	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/internal/family/model"
 	"github.com/gpusim/gpusim/internal/family/threshold"
@@ -46,6 +47,9 @@ type network[W adjacency.Weight, G simd.Gap] struct {
 	kept state.Bits
 }
 
+// perNeuron returns n zeros, and has more beyond them up to whole vectors.
+func perNeuron[G simd.Gap](n int) []G { return matrix.Aligned[G](matrix.Padded(n))[:n] }
+
 // band is the number of rows that a thread takes at once. It is whole words of a state.
 const band = 4096
 
@@ -61,13 +65,10 @@ func (n *network[W, G]) eachBand(ctx context.Context, idle *machine.Pool, edgeCo
 // setCuts folds the resting value, the thresholds and the tie rule into Base and Own.
 func (n *network[W, G]) setCuts(ctx context.Context, idle *machine.Pool) error {
 	m, in := n.model, &n.inputs
-	n.Edges = simd.Edges[W, G]{
-		Starts: in.Starts, Others: in.Others, Weights: *adjacency.Values[W](in),
-		Base: adjacency.Resized(n.Base, m.N), Own: adjacency.Resized(n.Own, m.N),
+	if n.kept == nil {
+		n.Base, n.Own, n.rowSum, n.kept = perNeuron[G](m.N), perNeuron[G](m.N), perNeuron[G](m.N), state.New(m.N)
 	}
-	if n.rowSum = adjacency.Resized(n.rowSum, m.N); n.kept == nil {
-		n.kept = state.New(m.N)
-	}
+	n.Starts, n.Others, n.Weights = in.Starts, in.Others, *adjacency.Values[W](in)
 	far := int64(math.MaxInt64)
 	if in.Wide == nil {
 		far = narrowSum

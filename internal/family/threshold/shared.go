@@ -17,3 +17,6 @@ func NewOrder(m *model.Model, tier simd.Tier) func(model.Step) []uint64 { return
 func DrawUnstable(m *model.Model, step model.Step, s, successor state.Bits) int {
 	return drawUnstable(m, step, s, successor)
 }
+
+// DeviceThresholds returns family.DevicePlan.Thresholds.
+func DeviceThresholds(m *model.Model) []uint64 { return New(m).deviceThresholds() }
