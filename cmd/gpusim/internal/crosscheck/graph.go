@@ -6,14 +6,14 @@ import (
 	"github.com/gpusim/gpusim/network"
 )
 
-// withHubs returns a sparse symmetric matrix with a diagonal, in which two neurons reach most others
+// withHubs returns a sparse symmetric matrix with a diagonal, in which every 200th neuron reaches most others
 // and the last has no edges.
 func (g *grid) withHubs(n int, entry func() float64) tensor.Tensor {
 	var rows, columns []int
 	var values []float64
 	for i := range n - 1 {
 		for j := range i + 1 {
-			if i == j || (j == 3 || j == 40) && g.random.IntN(20) > 0 || g.random.IntN(n) < 3 {
+			if i == j || (i%200 == 3 || j%200 == 3) && g.random.IntN(20) > 0 || g.random.IntN(n) < 3 {
 				v := entry()
 				if rows, columns, values = append(rows, i), append(columns, j), append(values, v); i != j {
 					rows, columns, values = append(rows, j), append(columns, i), append(values, v)
