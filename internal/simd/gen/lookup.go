@@ -129,12 +129,12 @@ func (s *strip) doubts(g *gen) []vec {
 }
 
 // newStrips returns the strips of a table, in the first of some states.
-func newStrips(g *gen, bands int, table, states gp) []*strip {
+func newStrips(g *gen, bands int, table gp, state mem) []*strip {
 	strips := make([]*strip, (bands+1)/2)
 	for k := range strips {
 		s := &strip{bands: min(2, bands-2*k), table: table, state: g.GP64(), part: partsAt + k*4*bands*16*64, first: 64 * k}
 		s.sums, s.second = s.vectors(g), s.vectors(g)
-		g.MOVL(at(states, 4*k), s.state.As32())
+		g.MOVL(state.Offset(4*k), s.state.As32())
 		strips[k] = s
 	}
 	return strips
@@ -196,20 +196,20 @@ func lookupTeam(g *gen, bands int) {
 	place, member, members := g.arg("at"), g.arg("member"), g.length("sums")
 	g.IMUL3Q(operand.U32(header), member, member)
 	g.IMUL3Q(operand.U32(header), members, members)
-	round, next, done := g.label("round"), g.label("member"), g.label("done")
+	runs, tables := g.base("states"), g.base("sums")
+	round, next, check, done := g.label("round"), g.label("member"), g.label("check"), g.label("done")
 	g.CMPQ(member, members)
-	g.JB(next)
+	g.JB(check)
 	g.mark(round)
 	g.XORL(member.As32(), member.As32())
 	g.ADDQ(imm(words), place)
-	g.mark(next)
-	runs := g.base("states")
+	g.mark(check)
 	g.CMPQ(place, at(runs, 8))
 	g.JAE(done)
-	states := g.clone(indexed(runs, member, 1, 0))
-	g.LEAQ(indexed(states, place, 8, -8*words), states)
-	strips := newStrips(g, bands, g.clone(indexed(g.base("sums"), member, 1, 0)), states)
-	stepStrips(g, strips, bands, groups, at(states, 8*words))
+	g.mark(next)
+	state := indexed(g.clone(indexed(runs, member, 1, 0)), place, 8, 0)
+	strips := newStrips(g, bands, g.clone(indexed(tables, member, 1, 0)), state.Offset(-8*words))
+	stepStrips(g, strips, bands, groups, state)
 	testDoubts(g, strips)
 	g.JNZ(done)
 	g.ADDQ(imm(header), member)
@@ -227,7 +227,7 @@ func lookupTeam(g *gen, bands int) {
 
 func lookup(g *gen, bands int) {
 	states, words, left := g.base("states"), (bands+3)/4, g.length("states")
-	strips := newStrips(g, bands, g.base("sums"), states)
+	strips := newStrips(g, bands, g.base("sums"), at(states, 0))
 	groups := groupsOf(g, bands)
 
 	done := g.label("done")
