@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import signal
@@ -71,3 +72,12 @@ def test_a_crash_is_reported(monkeypatch):
     monkeypatch.setattr(_program, "find", lambda: sys.executable)  # which knows no file "relax"
     with pytest.raises(RuntimeError, match="(?s)status 2.*relax"):
         gpusim.relax(n=8)
+
+
+def test_a_child_of_the_program_leaves_the_folder_alone():
+    """The program tries gpusim-cuda out like this, before it hands over to it."""
+    with _program.temporary_folder() as folder:
+        environment = os.environ | {"GPUSIM_DRIVER": json.dumps({"folder": folder})}
+        command = [_program.find(), "relax", "-n", "16"]
+        subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, check=True)
+        assert os.listdir(folder)

@@ -64,8 +64,9 @@ func (d *driver) send(kind string, e event) bool {
 
 // watch cancels the context as soon as stdin gives a byte or ends, which works on every platform.
 // An end means that the driver has died, and then clean removes what it could not.
-func (d *driver) watch(ctx context.Context, stdin io.Reader) (_ context.Context, clean func()) {
-	if d == nil {
+func (d *driver) watch(ctx context.Context, stdin *os.File) (_ context.Context, clean func()) {
+	// The trial run of gpusim-cuda inherits the driver's wishes, but not its pipe.
+	if info, err := stdin.Stat(); d == nil || err != nil || info.Mode()&os.ModeNamedPipe == 0 {
 		return ctx, func() {}
 	}
 	ctx, cancel := context.WithCancelCause(ctx)

@@ -31,10 +31,10 @@ func (t Table) layouts() []layout {
 	return []layout{{"wide", wide}, {"narrow", narrow}}
 }
 
-// split divides a table that has groups into parts of the given width. It keeps a group together
+// split divides a table into parts of the given width. It keeps a group together
 // where that fits, and begins each part with the columns that tell the rows apart.
 func (t Table) split(width int) (parts []Table) {
-	if !slices.ContainsFunc(t.Groups, func(group string) bool { return group != "" }) {
+	if t.Groups == nil || t.holdsSentences() {
 		return []Table{t}
 	}
 	keys, next := t.keys()
@@ -51,6 +51,11 @@ func (t Table) split(width int) (parts []Table) {
 		part, own, next = slices.Concat(part, block), true, end
 	}
 	return append(parts, t.with(part))
+}
+
+// holdsSentences reports whether a table without groups has entries that the browser can wrap.
+func (t Table) holdsSentences() bool {
+	return t.banners() == nil && slices.ContainsFunc(slices.Concat(t.Rows...), func(entry string) bool { return strings.Count(entry, " ") > 2 })
 }
 
 // keys returns those of the first columns that tell the rows apart, and the column after them.
