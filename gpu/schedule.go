@@ -87,7 +87,8 @@ func (b *backend) inSession(ctx context.Context, d device, sizes sizes, c capaci
 		s.ctx, s.cancel = context.WithCancel(ctx)
 		defer s.cancel()
 		s.checkpoints = queue.Checkpoints()
-		s.handsOver = b.blocks == family.FastestBlocks && s.task.HasSuccessors() && s.task.Model.N <= maxStragglerN
+		// What is checked or timed must be the device's own work.
+		s.handsOver = b.blocks == family.FastestBlocks && b.watch == nil && s.task.HasSuccessors() && s.task.Model.N <= maxStragglerN
 		s.method = s.task.Family.Tuned(queue.Host(b.tier, b.threads))
 		if s.staging, err = newStaging(d, int(s.stagingWords(c))); err != nil {
 			return err

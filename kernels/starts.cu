@@ -38,11 +38,16 @@ DEVICE void follow(const Launch& launch) {
       for (u32 left = 0; left < net.stride; left += kStage) {
         const u32 columns = lesser(kStage, net.stride - left);
         tile.stage(left, columns, [&](u32 s, u32 q, u32 bytes) { quads[q].bytes[s] = bytes; });
-#pragma unroll(sizeof(Weight) == 2 ? 2 : 1)
-        for (u32 q = 0; q < (has_row ? columns / 8 * 2 : 0); q++) {
-          const u32 j = left + 4 * q;
-          const Weight w[4] = {net.at(i, j), net.at(i, j + 1), net.at(i, j + 2), net.at(i, j + 3)};
-          add_quad(margins, w, quads[q]);
+        constexpr u32 kQuadsAtOnce = sizeof(Weight) == 2 ? 2 : 1;
+#pragma unroll 1
+        for (u32 q = 0; q < (has_row ? columns / 4 : 0); q += kQuadsAtOnce) {
+#pragma unroll
+          for (u32 k = 0; k < kQuadsAtOnce; k++) {
+            const u32 j = left + 4 * (q + k);
+            const Weight w[4] = {net.at(i, j), net.at(i, j + 1), net.at(i, j + 2),
+                                 net.at(i, j + 3)};
+            add_quad(margins, w, quads[q + k]);
+          }
         }
       }
       // The loop takes margins[0] and shifts the others down, so that they can stay in registers.

@@ -116,3 +116,6 @@ func global(w Work) Plan {
 	}
 	return p
 }
+
+// UsesPrimer reports whether the kernel keeps margins from step to step, as KnownState in kernels/known.cuh.
+func (p Plan) UsesPrimer() bool { return p.Module == "global" || p.Module == "quench" }

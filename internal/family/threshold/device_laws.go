@@ -22,7 +22,7 @@ func (l deviceLayout) generate(plan *family.DevicePlan) {
 	case *law.Pairwise:
 		plan.Law, dropBelow = deviceLaw(source, m.Self), source.DropBelow
 		// Cuts that need no limit follow from the sums of the rows alone.
-		if plan.Primed = l.folded && dropBelow == 0 && m.Thresholds == nil && m.Rest <= 0; plan.Primed {
+		if plan.Primed = plan.UsesPrimer() && dropBelow == 0 && m.Thresholds == nil && m.Rest <= 0; plan.Primed {
 			add("generate", "clear_sums", 1)
 			add("generate", "draw_summed_pairs", l.stride/32)
 			add("generate", "prime", 1)

@@ -67,6 +67,10 @@ func courseKernels(g *grid) {
 			g.addCourse("quench-active-"+kind.name, s, 1, 3, 4)
 		}
 	}
+	for _, s := range []spec{{N: 24, Eta: 1, Dilution: 0.1, InitialActivity: new(0.9)}, {N: 24, Eta: 1, Rest: new(-0.3333337)}} {
+		s.Update = network.Greedy
+		g.addCourse(fmt.Sprint("quench-dilution", s.Dilution), s, 1, 3, 4)
+	}
 	for _, update := range allOrders {
 		for k, temperature := range []float64{0, 0.4, 1e14} {
 			for _, s := range []spec{{N: 37, Eta: 0.9, Dilution: 0.1}, {N: 45, Patterns: 4}} {
@@ -80,7 +84,7 @@ func courseKernels(g *grid) {
 	g.addCourses("sparse", spec{N: 70, FanIn: 60, Inhibition: new(0.2)}, 1, func(c *Case) { c.Course.Observe &^= energies })
 	for k, s := range []spec{
 		{N: 12, Eta: 1, Neuron: network.Clip, Analog: network.Analog{Gain: 50}},
-		{N: 13, Eta: 1, Neuron: network.Tanh, Analog: network.Analog{Gain: 2, Input: 0.1}},
+		{N: 13, Eta: 1, Neuron: network.Tanh, Analog: network.Analog{Gain: 2, Input: 0.1, Normalise: true}},
 		{N: 190, Neuron: network.Atan, Analog: network.Analog{Gain: 0.1}},
 	} {
 		g.addCourses(fmt.Sprint("analog", k), s, 1, asItIs)

@@ -42,14 +42,17 @@ func tallies(g *grid) {
 	add("long", spec{N: 16, Eta: -0.3, SelfCoupling: 0.12}, 120, 1)
 }
 
-// primers are networks whose row sums a GPU makes while it draws them, and some that it must read again.
+// primers are networks whose row sums a GPU makes while it draws them.
 func primers(g *grid) {
 	for _, update := range allOrders {
 		g.add("primed", spec{N: 290, Couplings: network.Sign, Eta: 1, SelfCoupling: 1, Rest: new(-0.3), Update: update}, 1, 2, 60).AgainstCPU = true
 	}
+	for _, update := range []network.Update{network.Greedy, network.Any} {
+		g.add("primed", spec{N: 70, Eta: 1, Rest: new(-0.3333337), Update: update}, 1, 2, 90)
+	}
 	for _, eta := range []float64{-1, -0.5, 0.5} {
-		g.add(fmt.Sprint("unprimed", eta), spec{N: 70, Eta: eta, Input: 0.1}, 1, 1, 4)
-		g.add(fmt.Sprint("unprimed-uniform", eta), spec{N: 70, Couplings: network.Uniform, Eta: eta, Input: 0.1}, 1, 1, 4)
+		g.add(fmt.Sprint("primed", eta), spec{N: 67, Eta: eta, Update: network.Random}, 1, 1, 4)
+		g.add(fmt.Sprint("primed-uniform", eta), spec{N: 67, Couplings: network.Uniform, Eta: eta, Update: network.Random}, 1, 1, 4)
 	}
 }
 
