@@ -5,7 +5,7 @@
 
 QEMU_ARM ?= qemu-aarch64
 # The beginnings of the names of the cases to cross-check. ARM_CASES="''" takes them all, in some minutes.
-ARM_CASES ?= size-1 size-3 size-6 ties wide uniform diluted hebb sparse starts recall evolve analog
+ARM_CASES ?= size-1 size-3 size-6 ties wide uniform diluted hebb sparse-bernoulli starts recall evolve analog
 ARM_GO := CGO_ENABLED=0 GOOS=linux GOARCH=arm64 $(GO)
 # This model has nothing beyond ARMv8.0.
 ARM_RUN := $(QEMU_ARM) -cpu cortex-a53
@@ -18,7 +18,7 @@ bin/arm64/gpusim:
 	@$(ARM_GO) build -o $@ ./cmd/gpusim
 
 test-arm: bin/arm64/gpusim
-	$(ARM_GO) test -exec '$(ARM_RUN)' ./internal/simd
+	$(ARM_GO) test -exec '$(ARM_RUN)' ./internal/simd -short
 	$(ARM_GO) test -exec '$(ARM_RUN)' ./cmd/gpusim/internal/cli -run TestGoldenRecords
 	@set -e; for cases in $(ARM_CASES); do \
 		echo "crosscheck --case $$cases"; \

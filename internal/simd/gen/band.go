@@ -1,6 +1,5 @@
 package main
 
-
 func init() {
 	families["band"] = []kernel{{
 		name: "gaussianTiles",
@@ -115,4 +114,3 @@ func storeColumns(g *gen, column, stride gp, tile []op) {
 	}
 	g.LEAQ(indexed(column, stride, 8, 0), column)
 }
-
