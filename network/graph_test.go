@@ -166,6 +166,13 @@ func TestAntisymmetricGraphsHavePeriodFour(t *testing.T) {
 	}
 }
 
+func TestALargeGraphIsStored(t *testing.T) {
+	backend, _ := cpu.New(cpu.Options{Storage: network.Stored})
+	if err := backend.Check(ensemble.Job{Spec: network.Spec{N: 100_000, Graph: network.Directed, Degree: 2}, Replicas: 1}); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestBadGraphsAreRefused(t *testing.T) {
 	type spec = network.Spec
 	csr := func(indices, starts []int, values ...float64) tensor.Tensor {

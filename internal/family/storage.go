@@ -30,10 +30,11 @@ func (s Storage) Check() error {
 
 // Serves refuses a family that cannot have the storage.
 func (s Storage) Serves(f Family) error {
-	if _, refusal := f.Regenerated(Host{}); s == Regenerated && refusal != nil {
+	_, refusal := f.Regenerated(Host{})
+	if s == Regenerated && refusal != nil {
 		return fault.Input("%w: leave {Storage} out", refusal)
 	}
-	if n := f.Model().N; s == Stored && n > matrix.MaxN {
+	if n := f.Model().N; s == Stored && n > matrix.MaxN && refusal == nil { // a graph has no other storage
 		return fault.Input("{Storage} stored goes up to %d neurons, and {N} is %d: leave {Storage} out", matrix.MaxN, n)
 	}
 	return s.Check()

@@ -63,7 +63,7 @@ func (net *Network) parsePatterns(s *source) (patternFile, error) {
 	if p.badNames != nil {
 		p.Names = nil
 	}
-	return p, cmp.Or(Files{}.checkNeurons(g.whole(), p.Cols), t.checkTitles(isHeaded && p.badNames == nil))
+	return p, cmp.Or(net.checkNeurons(g.whole(), p.Cols), t.checkTitles(isHeaded && p.badNames == nil))
 }
 
 // dropLabels removes the columns whose headings say that they classify the patterns.
