@@ -14,6 +14,8 @@ type worker struct {
 	task     *engine.Task
 	queue    *engine.Queue
 	follower family.Follower
+	// abreast says that a few runs take as long as many, so the last ones are not worth dividing.
+	abreast bool
 
 	records []ensemble.Record // not yet put back
 	next    int64             // the number of the run after the last of them
@@ -23,6 +25,7 @@ type worker struct {
 // newWorker returns a worker that takes its networks from shared, or makes its own if that is nil.
 func newWorker(ctx context.Context, task *engine.Task, queue *engine.Queue, host family.Host, method family.Method, shared *networks) *worker {
 	w := &worker{task: task, queue: queue}
+	_, w.abreast = method.(family.Abreast)
 	newFollower := func(task *engine.Task, method family.Method) family.Follower {
 		share := task.Worker(ctx, method, queue)
 		if share.Keep = w.keep; shared != nil {
@@ -45,12 +48,20 @@ const (
 	maxSpan  = 4096
 )
 
+// undivided returns the runs of which each worker may take an equal share.
+func (w *worker) undivided() int64 {
+	if w.abreast {
+		return w.task.Runs()
+	}
+	return w.queue.Left()
+}
+
 // drain relaxes runs until the queue is empty.
 func (w *worker) drain(workers int64) error {
 	for size := int64(1); ; {
 		limit := size
 		if together := w.follower.Together(); together > size {
-			limit = max(size, min(together, (w.queue.Left()+workers-1)/workers))
+			limit = max(size, min(together, (w.undivided()+workers-1)/workers))
 		}
 		span := w.queue.Take(limit)
 		if span.Count == 0 {
