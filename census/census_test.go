@@ -109,6 +109,7 @@ func smallModels() (specs []network.Spec) {
 		{N: 2}, {N: 8}, {N: 7, Eta: 1}, {N: 6, Eta: -1}, {N: 8, Eta: 0.5, Dilution: 0.7}, {N: 3, Dilution: 1},
 		{N: 7, Couplings: network.Uniform}, {N: 7, Couplings: network.Sign}, {N: 6, Couplings: network.Sign, Eta: 1},
 		{N: 8, Patterns: 2}, {N: 7, Patterns: 3, Dilution: 0.3}, {N: 8, Patterns: 2, Kappa: []float64{0.5}},
+		{N: 6, Couplings: network.Ferro}, {N: 8, Graph: network.Regular, Degree: 3, Eta: 1},
 		{N: 5, Thresholds: vectorOf(draw(5, random.NormFloat64)...)},
 		{Matrix: matrixOf(7, draw(49, whole)...)},
 		{Matrix: matrixOf(7, draw(49, whole)...), Thresholds: vectorOf(draw(7, whole)...)},
