@@ -109,7 +109,7 @@ func (t *team) finish(m *member, alone bool) (done bool, err error) {
 		}
 	}
 	if err = m.ctx.Err(); !done {
-		result, err = m.cycleSearch.finish(m.trail)
+		result, err = m.finish(m.trail)
 	}
 	if err != nil {
 		return false, err

@@ -23,7 +23,7 @@ func (t tabled) Load(n family.Network) {
 }
 
 func (t tabled) Pace() cycle.Pace {
-	if t.space.N <= 64 {
+	if t.N <= 64 {
 		return cycle.Pace{Least: 16, Most: 512}
 	}
 	return cycle.Pace{Least: 4, Most: 256}
