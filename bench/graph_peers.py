@@ -29,7 +29,7 @@ def spins(text: str, dtype: str) -> Spins:
 
 def random_spins(rng: np.random.Generator, shape: Any, dtype: str) -> Spins:
     """Return random ±1."""
-    return (2 * rng.integers(0, 2, shape, np.int8) - 1).astype(dtype, copy=False)
+    return np.asarray(2 * rng.integers(0, 2, shape, np.int8) - 1, dtype)
 
 
 def by_rows(inputs: NDArray[np.int32], weights: NDArray[Any], n: int) -> Any:
