@@ -261,15 +261,15 @@ DEVICE void follow_quench(const Launch& launch) {
   });
 }
 
-STEPPER(quench_ranked_short, 512, 1, follow_quench<i16, Ranked<i16, ShortKey>>)
-STEPPER(quench_ranked, 512, 1, follow_quench<i16, Ranked<i16, LongKey>>)
-STEPPER(quench_ranked_wide, 512, 1, follow_quench<i64, Ranked<i64, LongKey>>)
-STEPPER(quench_any, 512, 1, follow_quench<i16, Drawn<i16>>)
-STEPPER(quench_any_wide, 512, 1, follow_quench<i64, Drawn<i64>>)
-COURSE_STEPPER(quench_ranked_short_course, 512, 1,
+STEPPER(quench_ranked_short, 384, 1, follow_quench<i16, Ranked<i16, ShortKey>>)
+STEPPER(quench_ranked, 384, 1, follow_quench<i16, Ranked<i16, LongKey>>)
+STEPPER(quench_ranked_wide, 384, 1, follow_quench<i64, Ranked<i64, LongKey>>)
+STEPPER(quench_any, 384, 1, follow_quench<i16, Drawn<i16>>)
+STEPPER(quench_any_wide, 384, 1, follow_quench<i64, Drawn<i64>>)
+COURSE_STEPPER(quench_ranked_short_course, 384, 1,
                follow_quench<i16, Ranked<i16, ShortKey>, kFixedSteps>)
-COURSE_STEPPER(quench_ranked_course, 512, 1, follow_quench<i16, Ranked<i16, LongKey>, kFixedSteps>)
-COURSE_STEPPER(quench_ranked_wide_course, 512, 1,
+COURSE_STEPPER(quench_ranked_course, 384, 1, follow_quench<i16, Ranked<i16, LongKey>, kFixedSteps>)
+COURSE_STEPPER(quench_ranked_wide_course, 384, 1,
                follow_quench<i64, Ranked<i64, LongKey>, kFixedSteps>)
-COURSE_STEPPER(quench_any_course, 512, 1, follow_quench<i16, Drawn<i16>, kFixedSteps>)
-COURSE_STEPPER(quench_any_wide_course, 512, 1, follow_quench<i64, Drawn<i64>, kFixedSteps>)
+COURSE_STEPPER(quench_any_course, 384, 1, follow_quench<i16, Drawn<i16>, kFixedSteps>)
+COURSE_STEPPER(quench_any_wide_course, 384, 1, follow_quench<i64, Drawn<i64>, kFixedSteps>)

@@ -6,6 +6,7 @@ import "github.com/gpusim/gpusim/internal/family/model"
 func Quench(w Work, short bool) Plan {
 	p := global(Work{N: w.N, Wide: w.Wide})
 	p.Module, p.Kernel = "quench", "quench_ranked"
+	p.Threads = min(p.Threads, 384) // more would leave each too few registers on sm_120
 	if w.Update == model.Any {
 		p.Kernel = "quench_any"
 	} else if short {
