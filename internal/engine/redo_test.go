@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/gpusim/gpusim/ensemble"
+	"github.com/gpusim/gpusim/internal/family"
 	"github.com/gpusim/gpusim/network"
 )
 
@@ -31,6 +32,9 @@ func TestRedoRepeatsEachRunOfAJob(t *testing.T) {
 // A field that Difference overlooked would pass every comparison of back ends.
 func TestDifferenceSeesEveryField(t *testing.T) {
 	for _, field := range append(reflect.VisibleFields(reflect.TypeFor[ensemble.Record]()), reflect.VisibleFields(reflect.TypeFor[ensemble.Observed]())...) {
+		if !field.IsExported() { // the course, which has a test of its own
+			continue
+		}
 		plain, changed := ensemble.Record{Observed: &ensemble.Observed{}}, ensemble.Record{Observed: &ensemble.Observed{}}
 		v := reflect.ValueOf(&changed).Elem().FieldByName(field.Name)
 		if !v.IsValid() {
@@ -52,6 +56,23 @@ func TestDifferenceSeesEveryField(t *testing.T) {
 		}
 		if got := Difference(changed, changed); got != "" {
 			t.Errorf("a record differs from itself: %s", got)
+		}
+	}
+}
+
+func TestDifferenceSeesTheCourse(t *testing.T) {
+	courses := []*family.Course{nil, {Values: []float64{1}}, {Values: []float64{2}}, {Values: []float64{1, 2}},
+		{Values: []float64{1}, Last: []uint64{1}}, {Values: []float64{1}, Outputs: []float64{1}}}
+	record := func(c *family.Course) ensemble.Record {
+		r := ensemble.Record{Observed: new(ensemble.Observed)}
+		family.SetCourse(r.Observed, c)
+		return r
+	}
+	for i, a := range courses {
+		for j, b := range courses {
+			if got := Difference(record(a), record(b)); (got == "") != (i == j) {
+				t.Errorf("courses %d and %d give %q", i, j, got)
+			}
 		}
 	}
 }

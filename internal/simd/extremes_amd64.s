@@ -5,7 +5,7 @@
 // func extremesAVX2(gaps []int32, resting []int8, column []int16, sign int, invert int32, slack int32, tops []int32, found []uint64) (count int)
 // Requires: AVX, AVX2
 TEXT ·extremesAVX2(SB), NOSPLIT, $0-144
-	VPBROADCASTD invert+80(FP), Y0
+	VBROADCASTSS invert+80(FP), Y0
 	VMOVDQU      minusOne<>+0(SB), Y1
 	CMPL         invert+80(FP), $0x00
 	JNE          least2
@@ -925,7 +925,7 @@ search1:
 	VMOVDQU      partners4<>+0(SB), Y3
 	VPERMD       Y1, Y3, Y3
 	VPMAXSD      Y3, Y1, Y1
-	VPBROADCASTD slack+84(FP), Y3
+	VBROADCASTSS slack+84(FP), Y3
 	VPADDD       Y2, Y1, Y1
 	VPSUBD       Y3, Y1, Y1
 	VPMAXSD      Y2, Y1, Y1
@@ -1155,7 +1155,7 @@ GLOBL partners4<>(SB), RODATA|NOPTR, $64
 // func extremesAVX512(gaps []int32, resting []int8, column []int16, sign int, invert int32, slack int32, tops []int32, found []uint64) (count int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·extremesAVX512(SB), NOSPLIT, $0-144
-	VPBROADCASTD invert+80(FP), Z0
+	VBROADCASTSS invert+80(FP), Z0
 	VMOVDQU64    minusOne<>+0(SB), Z1
 	CMPL         invert+80(FP), $0x00
 	JNE          least2
@@ -1738,7 +1738,7 @@ search1:
 	VMOVDQU64    partners8<>+0(SB), Z3
 	VPERMD       Z1, Z3, Z3
 	VPMAXSD      Z3, Z1, Z1
-	VPBROADCASTD slack+84(FP), Z3
+	VBROADCASTSS slack+84(FP), Z3
 	VPADDD       Z2, Z1, Z1
 	VPSUBD       Z3, Z1, Z1
 	VPMAXSD      Z2, Z1, Z1

@@ -2370,7 +2370,7 @@ fresh1:
 	DECQ         SI
 	JNZ          fresh1
 	VMOVDQU      lowest<>+0(SB), Y0
-	VBROADCASTSS first+64(FP), Y2
+	VPBROADCASTD first+64(FP), Y2
 	VPADDD       Y0, Y2, Y2
 	VPXOR        Y3, Y3, Y3
 	VPXOR        Y4, Y4, Y4
@@ -2457,7 +2457,7 @@ fresh6:
 	DECQ         SI
 	JNZ          fresh6
 	VMOVDQU      lowest<>+0(SB), Y0
-	VBROADCASTSS first+64(FP), Y2
+	VPBROADCASTD first+64(FP), Y2
 	VPADDD       Y0, Y2, Y2
 	VPXOR        Y3, Y3, Y3
 	VPXOR        Y4, Y4, Y4
@@ -2572,7 +2572,7 @@ fresh1:
 	DECQ         SI
 	JNZ          fresh1
 	VMOVDQU64    lowest<>+0(SB), Z0
-	VBROADCASTSS first+64(FP), Z2
+	VPBROADCASTD first+64(FP), Z2
 	VPADDD       Z0, Z2, Z2
 	VPXORQ       Z3, Z3, Z3
 	VPXORQ       Z4, Z4, Z4

@@ -39,7 +39,7 @@ func newRanking(m *model.Model) *ranking {
 func (r *ranking) load(g *Network) {
 	r.net, r.clamped = g, false
 	for i := 0; i < len(g.Cut) && !r.model.Untied(); i++ {
-		cut, _ := cutOf(r.model, i, g.RowSum[i])
+		cut, _ := CutOf(r.model, i, g.RowSum[i])
 		r.clamped = r.clamped || cut != g.Cut[i] && !r.model.Clamp.Holds(i) // which is never unstable
 	}
 }
@@ -99,8 +99,8 @@ func slack(m *model.Model) int32 {
 	return 1
 }
 
-// drawUnstable returns the neuron that Any updates flip in the state s, which has the given parallel successor.
-func drawUnstable(m *model.Model, step model.Step, s, successor state.Bits) int {
+// DrawUnstable returns the neuron that Any updates flip in the state s, which has the given parallel successor.
+func DrawUnstable(m *model.Model, step model.Step, s, successor state.Bits) int {
 	count := s.Distance(successor)
 	if count == 0 {
 		return none

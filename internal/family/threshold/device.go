@@ -25,7 +25,7 @@ func (f *Family) deviceMatrix(kernel kernelplan.Plan, folded bool) family.Device
 		l.column = l.stride
 	}
 	plan := family.DevicePlan{
-		Plan: kernel, NetworkWords: (neuronWords + l.column) * l.stride, Thresholds: f.deviceThresholds(), Pack: l.pack, Unpack: l.unpack,
+		Plan: kernel, NetworkWords: (neuronWords + l.column) * l.stride, Thresholds: DeviceThresholds(f.model), Pack: l.pack, Unpack: l.unpack,
 	}
 	if !m.Wide {
 		l.generate(&plan)
@@ -37,8 +37,9 @@ func (f *Family) deviceMatrix(kernel kernelplan.Plan, folded bool) family.Device
 	return plan
 }
 
-func (f *Family) deviceThresholds() (words []uint64) {
-	for _, t := range f.model.Thresholds {
+// DeviceThresholds returns family.DevicePlan.Thresholds.
+func DeviceThresholds(m *model.Model) (words []uint64) {
+	for _, t := range m.Thresholds {
 		words = append(words, uint64(t.Floor), family.Flag(t.Whole))
 	}
 	return words

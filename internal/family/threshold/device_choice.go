@@ -75,7 +75,7 @@ func (f *Family) storedOnDevice(shape kernelplan.Work, work family.DeviceWork) (
 // regeneratedOnDevice is like storedOnDevice. Its plan has no Spread if the couplings cannot be regenerated.
 func (f *Family) regeneratedOnDevice(shape kernelplan.Work, work family.DeviceWork) (plan family.DevicePlan, cycles int64) {
 	m, stride := f.model, 64*state.Words(shape.N)
-	plan = family.DevicePlan{Plan: kernelplan.Plan{Stride: stride}, Thresholds: f.deviceThresholds(), NewOrder: f.newOrder}
+	plan = family.DevicePlan{Plan: kernelplan.Plan{Stride: stride}, Thresholds: DeviceThresholds(f.model), NewOrder: f.newOrder}
 	if pairwise, ok := m.Source.(*law.Pairwise); ok {
 		// Storing a matrix draws each pair once, and regenerating it at least twice.
 		symmetric := pairwise.Shape == law.Gaussian && pairwise.Scale == [2]uint16{1 << 15, 0} && pairwise.DropBelow == 0
@@ -93,11 +93,13 @@ func (f *Family) regeneratedOnDevice(shape kernelplan.Work, work family.DeviceWo
 	return plan, plan.Spread.Cycles(m.Update, 0, 8*int64(plan.NetworkWords), work.Multiprocessors)
 }
 
-// newOrder is family.DevicePlan.NewOrder.
-func (f *Family) newOrder(tier simd.Tier) func(model.Step) []uint64 {
-	if f.model.Update != model.Random {
+func (f *Family) newOrder(tier simd.Tier) func(model.Step) []uint64 { return NewOrder(f.model, tier) }
+
+// NewOrder is family.DevicePlan.NewOrder for a model.
+func NewOrder(m *model.Model, tier simd.Tier) func(model.Step) []uint64 {
+	if m.Update != model.Random {
 		return func(model.Step) []uint64 { return nil }
 	}
-	o := newOrder(f.model.N)
-	return func(step model.Step) []uint64 { return o.sort(tier, f.model.Ranks(step)) }
+	o := newOrder(m.N)
+	return func(step model.Step) []uint64 { return o.sort(tier, m.Ranks(step)) }
 }

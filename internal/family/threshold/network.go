@@ -94,7 +94,7 @@ func (g *Network) setCuts() {
 	clear(g.Kept)
 	for i, sum := range g.RowSum {
 		var kept bool
-		if g.Cut[i], kept = cutOf(m, i, sum); kept {
+		if g.Cut[i], kept = CutOf(m, i, sum); kept {
 			g.Kept.Set(i, true)
 			if g.W != nil {
 				g.W.Set(i, i, g.W.At(i, i)+1)
@@ -136,12 +136,12 @@ func rowSummer[G simd.Gap](s stored) func(context.Context, *Network) error {
 	}
 }
 
-// cutOf returns neuron i's cut for a given Σ_j J_ij, and whether 1 is to be added to J_ii.
+// CutOf returns neuron i's cut for a given Σ_j J_ij, and whether 1 is to be added to J_ii.
 //
 // With X = Σ_j J_ij b_j the field is (Fire − Rest)·X + Rest·rowSum, so it exceeds the threshold
 // when X exceeds T = (threshold − Rest·rowSum)/(Fire − Rest). A tie needs a whole T. Keeping the
 // state at a tie is X + b_i ≥ T + 1.
-func cutOf(m *model.Model, i int, rowSum int64) (cut int64, kept bool) {
+func CutOf(m *model.Model, i int, rowSum int64) (cut int64, kept bool) {
 	theta := m.Threshold(i)
 	floor, remainder := divide(theta.Floor-m.Rest*rowSum, m.Fire-m.Rest)
 	tie := theta.Whole && remainder == 0

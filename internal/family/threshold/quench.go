@@ -93,7 +93,7 @@ func (q *quench[G]) Move(to state.Bits) {
 
 func (q *quench[G]) Next(step model.Step) state.Bits {
 	if q.model.Update == model.Any {
-		return q.flipped(drawUnstable(q.model, step, q.at, q.firing))
+		return q.flipped(DrawUnstable(q.model, step, q.at, q.firing))
 	}
 	return q.flipped(among(q.ranking, q.at, q.firing, q.value))
 }

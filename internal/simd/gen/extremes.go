@@ -20,7 +20,7 @@ const topRows = 128
 // extremes adds the column and keeps the best keys of each group of rows. It then looks again only
 // at the groups that hold the best of all.
 func extremes(g *gen) {
-	invert, best, search := g.apply(g.VPBROADCASTD, g.place("invert")), g.load(constant[uint32](g, "minusOne", 1<<32-1)), g.label("search")
+	invert, best, search := everyLane(g, g.place("invert")), g.load(constant[uint32](g, "minusOne", 1<<32-1)), g.label("search")
 	least := g.label("least")
 	g.CMPL(g.place("invert"), imm(0))
 	g.JNE(least)
@@ -103,7 +103,7 @@ func listExtremes(g *gen, invert, best vec) {
 		}
 		g.VPMAXSD(g.apply(g.VPERMD, best, g.load(constant(g, fmt.Sprint("partners", d), partners...))), best, best)
 	}
-	bar := g.apply(g.VPSUBD, g.apply(g.VPBROADCASTD, g.place("slack")), g.apply(g.VPADDD, minusOne, best))
+	bar := g.apply(g.VPSUBD, everyLane(g, g.place("slack")), g.apply(g.VPADDD, minusOne, best))
 	g.VPMAXSD(minusOne, bar, bar)
 	// below is negative for a key above the bar. Raising the keys of stable neurons keeps it from overflowing.
 	below := func(keys op) op { return g.apply(g.VPSUBD, g.apply(g.VPMAXSD, keys, minusOne), bar) }

@@ -312,7 +312,7 @@ func lastSeen(g *gen) {
 
 		// These hold 1 more than the number of the first of the four rows, or 0 while nothing is found.
 		one := g.load(constant[uint32](g, "lowest", 1))
-		number, found := g.apply(g.VPADDD, one, everyLane(g, g.place("first"))), [5]vec{g.zero(), g.zero(), g.zero(), g.zero(), g.zero()}
+		number, found := g.apply(g.VPADDD, one, g.apply(g.VPBROADCASTD, g.place("first"))), [5]vec{g.zero(), g.zero(), g.zero(), g.zero(), g.zero()}
 		first := g.arg("first")
 		g.SUBQ(first, rows)
 		g.DECQ(rows)
