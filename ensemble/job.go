@@ -75,8 +75,8 @@ type Observed struct {
 	// Remanence is the Overlap at even steps alone.
 	Remanence float64
 
-	course //nolint:unused // family.CourseOf calls its promoted methods
+	course
 }
 
 // course carries the measurements of the package evolve from a back end, and is no part of the API.
-type course = family.CourseHandle
+type course = family.CourseHandle //nolint:unused // family.CourseOf calls its promoted methods

@@ -62,19 +62,19 @@ func (m *mock) Launch(k cuda.Kernel, shape cuda.Shape, args ...uint64) {
 		c.taken, c.transient, c.distance = 2, 1, 1
 		return c
 	}
-	switch name := k.Name(); {
-	case name == "tally_16":
+	switch k.Name() {
+	case "tally_16":
 		const trail = 512
 		answer, count := viewAs[uint32](m.pinned[args[6]]), uint32(args[5])
 		answer[transientsAt+1], answer[transientsAt+trail+1] = count, count
-	case name == "measure_cues":
+	case "measure_cues":
 		for k := range int(args[2]) {
 			c := rest(args[3], k)
 			target := c.start % int64(len(m.targets))
 			copy(c.other, m.targets[target])
 			viewAs[family.CueSums](m.pinned[args[6]][c.extra:])[0] = family.CueSums{Nearest: target}
 		}
-	case name == "warp_parallel_32":
+	case "warp_parallel_32":
 		for k := range shape.Blocks {
 			rest(args[1], k)
 		}

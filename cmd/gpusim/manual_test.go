@@ -32,7 +32,7 @@ func init() {
 func shrink(args []string) []string {
 	line := " " + strings.Join(args, " ") + " "
 	has := func(pattern string) bool { return regexp.MustCompile(" (" + pattern + ") ").MatchString(line) }
-	if has("bench|crosscheck|reproduce|--backend gpu|--devices") {
+	if has("bench|checkup|crosscheck|reproduce|--backend gpu|--devices") {
 		return append(args, "--help")
 	}
 	most := map[string]int64{"-n": 128, "--size": 128, "--replicas": 6, "--starts": 4, "--steps": 40, "--max-steps": 300}
