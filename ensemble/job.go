@@ -75,7 +75,7 @@ type Observed struct {
 	// Remanence is the Overlap at even steps alone.
 	Remanence float64
 
-	course
+	course //nolint:unused // see the type
 }
 
 // course carries the measurements of the package evolve from a back end, and is no part of the API.

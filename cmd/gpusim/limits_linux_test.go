@@ -18,12 +18,13 @@ func TestJobsRunOrAreRefusedUnderUlimit(t *testing.T) {
 		limit, line string
 		status      int
 	}{
-		{"-v 4000000", "relax -n 50000 --replicas 1", 2},
-		{"-v 4000000", "recall -n 40000 --patterns 3", 2},
+		{"-v 4000000", "relax -n 50000 --replicas 1 --storage stored", 2},
+		{"-v 4000000", "recall -n 40000 --patterns 3 --storage stored", 2},
 		{"-v 4000000", "census -n 32", 2},
 		{"-v 4000000", "relax -n 64 --eta 1 --replicas 10", 0},
-		{"-d 400000", "relax -n 16000 --replicas 1", 2},
-		{"-d 400000", "trace -n 7000 --seed 1:4:1 --steps 1", 0}, // the four matrices do not fit together
+		{"-d 400000", "relax -n 16000 --replicas 1 --storage stored", 2},
+		{"-d 400000", "relax -n 16000 --replicas 1 --max-steps 2", 0}, // its couplings are regenerated
+		{"-d 400000", "trace -n 7000 --seed 1:4:1 --steps 1", 0},      // the four matrices do not fit together
 	} {
 		cmd := exec.CommandContext(t.Context(), "sh", "-c", "ulimit "+c.limit+` && exec "$0" `+c.line+" --threads 2", self)
 		cmd.Env = append(os.Environ(), standIn+"=1", "GOMAXPROCS=2", "MALLOC_ARENA_MAX=1")

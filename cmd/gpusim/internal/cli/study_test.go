@@ -58,7 +58,7 @@ func TestTheCommandAndThePackageRefuseEachOthersDirectories(t *testing.T) {
 
 func TestAStopBeforeAnyRunClaimsNone(t *testing.T) {
 	o := stopSoon(t, 100*time.Millisecond, "relax -n 300 --max-steps 1e12 --out", t.TempDir())
-	if strings.Contains(o.stderr, "runs are saved") {
+	if strings.Contains(o.stderr, "more runs are saved") {
 		t.Errorf("got %+v", o)
 	}
 }

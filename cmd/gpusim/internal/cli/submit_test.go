@@ -171,7 +171,7 @@ func TestSubmitRefusesWhatWouldFailLater(t *testing.T) {
 		"--shards 2e6 -- relax -n 8" + out:                    "from 1 to 1000000",
 		"--shards 2 relax":                                    "follows --",
 		"--shards 2 -- relax -n 8":                            "has no --out",
-		"--shards 2 -- trace -n 8" + out:                      "relax, census or recall",
+		"--shards 2 -- trace -n 8" + out:                      "relax, evolve, census or recall",
 		"--shards 2 -- relax -n 8 --eta 2" + out:              "--eta",
 		"--shards 2 -- relax -n 8 --etta 1" + out:             "--etta",
 		"--shards 2 -- relax -n 8 stray" + out:                "stray",

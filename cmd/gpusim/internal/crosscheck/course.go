@@ -43,7 +43,7 @@ func courses(g *grid) {
 	g.addCourse("margin", spec{N: 40, Patterns: 6, Kappa: []float64{1}}, 1, 3, 6).Cue = new(0.6)
 	g.addCourse("starts", spec{N: 150}, 1, 40, 4)
 	g.addCourse("large", spec{N: 1030, Eta: 1, Temperature: 0.2}, 1, 1, 4)
-	g.addCourse("sparse", spec{N: 70, Connectivity: 0.2, Inhibition: new(0.2)}, 2, 2, 20).Observe &^= energies
+	g.addCourse("inhibited", spec{N: 70, Connectivity: 0.2, Inhibition: new(0.2)}, 2, 2, 20).Observe &^= energies
 	g.addCourse("analog", spec{N: 20, Eta: 0.5, Neuron: network.Tanh, Analog: network.Analog{Gain: 3}}, 2, 2, 20)
 	courseKernels(g)
 }

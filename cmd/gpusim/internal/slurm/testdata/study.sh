@@ -45,7 +45,7 @@ same_tables "$out" local || fail "the merged study differs from the local one"
 step "run a census, and meet the limit on memory"
 "$gpusim" submit --quiet --shards 2 --cpus 2 -- census -n 10 --replicas 50 --out census
 large=$root/"a plain 'name'"
-"$gpusim" submit --quiet --shards 1 --mem 200M -- relax -n 30000 --backend cpu --out "$large"
+"$gpusim" submit --quiet --shards 1 --mem 200M -- relax -n 30000 --storage stored --backend cpu --out "$large"
 until_true 120 queue_is_empty
 "$gpusim" census -n 10 --replicas 50 --quiet --out local-census >/dev/null
 same_tables census local-census || fail "the merged census differs from the local one"
