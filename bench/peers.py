@@ -11,8 +11,8 @@ import own
 import sparse
 from batched import batch_size
 from crew import Crew, choose_blas, hire
-from ensembles import Lengths, Workload, best_in_c, in_c, race, standard
-from harness import Contender, Sample, Setup, duration, heading, line, options, times
+from ensembles import Lengths, Workload, race, standard
+from harness import Contender, Sample, Setup, heading, line, options, times
 
 import census
 import recall
@@ -38,17 +38,15 @@ def library(crew: Crew, module: str, w: Workload) -> Contender:
 def ensembles(setup: Setup, crew: Crew) -> None:
     """Compare on the workloads of gpusim bench."""
     heading(
-        "Ensembles: gpusim's time for a step, and how many times as long the peers take.",
-        *("Workload", "gpusim", "plain.c", "Best C build", *LIBRARIES),
+        "Ensembles: how many times as long as gpusim the peers take for a step.",
+        *("Workload", *LIBRARIES),
     )
     for name, w in standard().items():
         if not setup.wants("ensembles", name):
             continue
         peers = {k: library(crew, module, w) for k, module in LIBRARIES.items()}
-        results = race(setup, w, {**in_c(setup, w), **peers})
-        names = ("plain.c", best_in_c(results), *LIBRARIES)
-        ours = results["gpusim"]
-        line(w, duration(ours.cost), *(times(results[k], ours) for k in names))
+        results = race(setup, w, peers)
+        line(w, *(times(results[k], results["gpusim"]) for k in LIBRARIES))
 
 
 OTHERS = {"recall": recall, "sparse": sparse, "analog": analog, "census": census}

@@ -92,7 +92,7 @@ func TestNothingIsSaidOfGPUsWhereThereIsNoDriver(t *testing.T) {
 
 func TestEnvironmentIsCheckedBeforeWork(t *testing.T) {
 	for _, command := range []string{
-		"relax --replicas 1e12 --storage stored", "relax --replicas 1e12 --backend reference", "trace --storage stored", "network --load 0.001 --dilution 0.5",
+		"relax --replicas 1e12 --storage stored", "relax --replicas 1e12 --backend reference", "trace --storage stored", "network --patterns 2 --dilution 0.5",
 	} {
 		p := start(t, "", command+" -n 16,65536", "SLURM_MEM_PER_NODE=512")
 		if stdout, status := p.finish(); status != 2 || stdout != "" || !strings.Contains(p.stderr.String(), "GiB") {
