@@ -73,10 +73,10 @@ func (e Ensemble) Replica(ctx context.Context, replica int64, options Options) (
 	}
 	n := &Network{
 		ensemble: resolved, model: resolved.Model, protocol: new(resolved.Protocol()), replica: replica,
-		host: family.Host{Tier: tier, Threads: cmp.Or(max(options.Threads, 0), machine.Threads()), Trained: options.Trained},
+		host: &family.Host{Tier: tier, Threads: cmp.Or(max(options.Threads, 0), machine.Threads()), Trained: options.Trained},
 	}
 	n.host.Idle = machine.NewPool(n.host.Threads - 1)
-	n.method, err = family.Choose(resolved.Family, n.host, family.Demand{Storage: family.Storage(options.Storage), Memory: machine.Memory()})
+	n.method, err = family.Choose(resolved.Family, *n.host, family.Demand{Storage: family.Storage(options.Storage), Memory: machine.Memory()})
 	if err != nil {
 		return nil, err
 	}

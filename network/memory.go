@@ -180,7 +180,7 @@ func (n *Network) Stabilities(ctx context.Context) (*tensor.Dense, error) {
 	if err := fits(m.N, held+18*uint64(m.N)*uint64(m.Patterns.Count)); err != nil {
 		return nil, err
 	}
-	gammas, err := n.network.Stabilities(ctx, n.host, m.Patterns.All(n.replica))
+	gammas, err := n.network.Stabilities(ctx, *n.host, m.Patterns.All(n.replica))
 	if err != nil {
 		return nil, err
 	}

@@ -16,7 +16,7 @@ type Network struct {
 	ensemble *family.Ensemble
 	model    *model.Model
 	protocol *family.Protocol
-	host     family.Host
+	host     *family.Host // a pointer, like protocol, so that a Network stays comparable
 	method   family.Method
 	network  family.Network
 	replica  int64

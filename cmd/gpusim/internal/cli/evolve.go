@@ -141,13 +141,7 @@ func (o *evolveOptions) settings(s sweep) map[string]string {
 
 func (o *evolveOptions) plan(s sweep) chart.Plan {
 	job := o.jobOf(s.cells[0])
-	details := []string{detail("replicas", job.Replicas)}
-	if job.Starts > 1 {
-		details = append(details, detail("starts", job.Starts))
-	}
-	if o.from != nil {
-		details = append(details, fromDetail(*o.from))
-	}
+	details := runDetails(job.Replicas, job.Starts, o.from)
 	p := s.plan(details...)
 	p.Waiting = len(job.Waiting) > 0
 	return p

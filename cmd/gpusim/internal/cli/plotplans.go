@@ -16,15 +16,21 @@ func detail(name string, value any) string { return chart.Describe(name, fmt.Spr
 // fromDetail gives as much of an initial state as suits a note.
 func fromDetail(from network.State) string { return detail("from", shortState(from)) }
 
+// runDetails describes the runs of a cell. from may be nil.
+func runDetails(replicas, starts int64, from *network.State) []string {
+	details := []string{detail("replicas", replicas)}
+	if starts > 1 {
+		details = append(details, detail("starts", starts))
+	}
+	if from != nil {
+		details = append(details, fromDetail(*from))
+	}
+	return details
+}
+
 func (o *relaxOptions) plan(s sweep) chart.Plan {
 	job := o.jobOf(s.cells[0])
-	details := []string{detail("replicas", job.Replicas)}
-	if job.Starts > 1 {
-		details = append(details, detail("starts", job.Starts))
-	}
-	if o.from != nil {
-		details = append(details, fromDetail(*o.from))
-	}
+	details := runDetails(job.Replicas, job.Starts, o.from)
 	if o.out.cmd.Flags().Changed("max-steps") {
 		details = append(details, detail("max_steps", job.MaxSteps))
 	}
