@@ -25,7 +25,10 @@ def interrupted(monkeypatch):
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(_progress.Progress, "show", interrupt)
+    # A shell's background job begins with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
+    signal.signal(signal.SIGINT, before)
     with pytest.raises(ChildProcessError):
         os.waitpid(-1, os.WNOHANG)
 
